@@ -1,0 +1,62 @@
+"""What an operator can change, each through the environment variable CELLWEB_<NAME>."""
+
+import os
+from dataclasses import dataclass, fields
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+MEGABYTE = 2**20
+
+
+class SettingError(ValueError):
+    """An environment variable holds something unusable."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_sites: int = 2**28
+    max_page_sites: int = 2048 * 2048
+    max_reactions: int = 200
+    max_types: int = 32
+    max_species: int = 100
+    max_changes: int = 10_000
+    max_nesting: int = 20
+    max_upload_mb: int = 20
+    max_model_mb: int = 8
+    max_link_characters: int = 32_000
+    max_experiment_runs: int = 100_000
+    max_open_runs: int = 300
+    max_memory_mb: int = 4096
+    max_cache_mb: int = 512
+    max_idle_seconds: int = 120
+
+
+@cache
+def limits() -> Limits:
+    chosen = {}
+    for field in fields(Limits):
+        variable = f"CELLWEB_{field.name.upper()}"
+        if text := os.environ.get(variable, "").strip():
+            if not (text.isdecimal() and int(text) > 0):
+                raise SettingError(f"{variable} is {text!r}. Set it to a whole number above 0.")
+            chosen[field.name] = int(text)
+    return Limits(**chosen)
+
+
+def setting(name: str) -> str:
+    """The text of CELLWEB_<NAME>, empty when it is not set."""
+    return os.environ.get(f"CELLWEB_{name.upper()}", "").strip()
+
+
+def private_folder(name: str) -> Path | None:
+    """A cache folder that only this user can enter, or None where one cannot be had."""
+    folder = Path(setting("cache_dir") or platformdirs.user_cache_dir("cellweb")) / name
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if hasattr(os, "geteuid") and folder.stat().st_uid != os.geteuid():
+            return None
+    except OSError:
+        return None
+    return folder
