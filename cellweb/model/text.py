@@ -1,0 +1,76 @@
+"""Where bytes become text, and where tables become text that a spreadsheet won't run."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def decode(data: bytes) -> tuple[str, str]:
+    """Return the text, without a byte-order mark, and the name of its encoding. Never fails."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace").lstrip("\ufeff"), encoding
+    for encoding in (*_wide_encodings(data), "utf-8", "cp1252"):
+        try:
+            return data.decode(encoding), encoding
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1"), "latin-1"
+
+
+def _wide_encodings(data: bytes) -> tuple[str, ...]:
+    """Recognise unmarked UTF-16 and UTF-32 by where the zero bytes of digits and commas fall."""
+    sample = data[:4096]
+    if len(sample) < 2:
+        return ()
+    zeros = [sample[place::4].count(0) / (len(sample) / 4) for place in range(4)]
+    if min(zeros[2:]) > 0.9 and zeros[0] < 0.1:
+        return ("utf-32-le",)
+    if min(zeros[:2]) > 0.9 and zeros[3] < 0.1:
+        return ("utf-32-be",)
+    even, odd = (zeros[0] + zeros[2]) / 2, (zeros[1] + zeros[3]) / 2
+    if odd > 0.25 and even < 0.1:
+        return ("utf-16-le",)
+    if even > 0.25 and odd < 0.1:
+        return ("utf-16-be",)
+    return ()
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    if text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(_FORMULA_STARTS):
+        return "'" + text
+    return text
+
+
+def to_csv(frame: pandas.DataFrame) -> str:
+    """Write a table without its index: floats round-trip, text stays text, gaps are empty."""
+    columns = []
+    for _, column in frame.items():
+        cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+        columns.append([None if missing else _safe(cell) for cell, missing in cells])
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow([_safe(name) for name in frame.columns])
+    writer.writerows(zip(*columns, strict=True))
+    return output.getvalue()
+
+
+def _safe(cell: object) -> object:
+    return spreadsheet_safe(cell) if isinstance(cell, str) else cell
