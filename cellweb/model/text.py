@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import csv
-import io
+from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -65,11 +65,12 @@ def to_csv(frame: pandas.DataFrame) -> str:
     for _, column in frame.items():
         cells = zip(column.tolist(), column.isna().tolist(), strict=True)
         columns.append([None if missing else _safe(cell) for cell, missing in cells])
-    output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
+    lines: list[str] = []
+    # The writer quotes a carriage return inside a cell only if its own line ends hold one.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow([_safe(name) for name in frame.columns])
     writer.writerows(zip(*columns, strict=True))
-    return output.getvalue()
+    return "".join(line[:-2] + "\n" for line in lines)
 
 
 def _safe(cell: object) -> object:
