@@ -1,0 +1,98 @@
+"""Decides which columns of a table of curves hold the time, the series and the values."""
+
+from collections.abc import Callable
+
+from cellweb.measurements import exports, names
+from cellweb.measurements.reading import DataError
+from cellweb.measurements.table import Table
+from cellweb.measurements.times import is_time
+from cellweb.measurements.wording import quoted
+
+
+def is_row_number(table: Table, name: str) -> bool:
+    """The unnamed first column that ImageJ, R and pandas add."""
+    if name != table.names[0] or name not in table.unnamed or len(table.unnamed) == len(table.names):
+        return False
+    cells = table.cells(name)
+    return any(all(cell == str(row) for row, cell in enumerate(cells, first)) for first in (0, 1))
+
+
+def time_column(table: Table) -> str:
+    if table.record.asked.time:
+        return table.find(table.record.asked.time, "time")
+    usable = [name for name in table.names if names.time_rank(name) and table.is_numeric(name, or_times=True)]
+    if usable:
+        time = max(usable, key=names.time_rank)
+        twins = [name for name in usable if names.key(name) == names.key(time) and name != time]
+        for twin in twins:
+            if names.time_unit(twin) == names.time_unit(time) and table.cells(twin) != table.cells(time):
+                message = f"The columns {quoted(time)} and {quoted(twin)} hold different times."
+                raise DataError(f"{message} Choose one, with the values that belong to it.", "time", [time, *twins])
+        return time
+    for name in table.names:
+        if table.is_numeric(name, or_times=True) and names.key(name) not in names.SERIES | names.BOOKKEEPING:
+            if names.mentions(name, names.COUNTS) or names.is_confluence(name):
+                break
+            table.record.note(f"No column is called time, so {quoted(name)} was taken for it.")
+            return name
+    raise DataError("No column of times was found. Choose it, or head it “time”.", "time", table.names)
+
+
+def series_columns(table: Table, taken: list[str], times_repeat: bool) -> list[str]:
+    """The columns whose labels tell one curve from another."""
+    if (asked := table.record.asked.series) is not None:
+        return list(dict.fromkeys(table.find(name, "series") for name in asked if name))
+    found = []
+    for name in table.names:
+        key, sample = names.key(name), table.sample(name)
+        if name in taken or not sample or key in names.PARTS | names.BOOKKEEPING:
+            continue
+        if names.time_rank(name) and not table.times_across:
+            continue
+        labels = len(set(table.cells(name)))
+        text = not table.is_numeric(name, or_times=True)
+        if table.times_across:
+            wanted = text or key in names.SERIES
+        elif key in names.SERIES:
+            wanted = labels < len(table.lines) if times_repeat else text and labels == 1
+        else:
+            wanted = text and times_repeat and 1 < labels < len(table.lines) and not any(map(is_time, sample))
+        if wanted:
+            found.append(name)
+    return found
+
+
+def value_columns(table: Table, taken: list[str]) -> list[str]:
+    """Every column of numbers, less those that are plainly not cells."""
+    record = table.record
+    if record.export == exports.CELLWEB and "cells" in table.names:
+        return ["cells"]
+    free = [name for name in table.names if name not in taken and not is_row_number(table, name)]
+    # A column called "count" that holds no numbers should be reported, not passed over.
+    found = [name for name in free if table.is_numeric(name)] or [
+        name for name in free if names.mentions(name, names.COUNTS) and table.sample(name)
+    ]
+    found = [name for name in found if names.time_rank(name) < 4 and not names.mentions(name, names.SPREADS)]
+    found = _without(found, lambda name: names.key(name) in names.PARTS | names.BOOKKEEPING or names.time_rank(name))
+    found = _without(found, lambda name: names.key(name) in ("dose", "concentration", "replicate", "rep", "plate"))
+    found = _without(found, lambda name: names.mentions(name, names.AVERAGES))
+    if any(_names_cells(name) and not names.mentions(name, names.OTHER_MEASURES) for name in found):
+        found = _without(found, lambda name: names.mentions(name, names.OTHER_MEASURES))
+    # Counts and percentages cannot share an axis.
+    if record.asked.quantity == "confluence":
+        found = _without(found, lambda name: not names.is_confluence(name))
+    else:
+        found = _without(found, names.is_confluence)
+    if not found:
+        message = "No column of counts or confluence was found. Choose the columns of values."
+        raise DataError(message, "values", free)
+    return found
+
+
+def _names_cells(name: str) -> bool:
+    return names.mentions(name, names.COUNTS) or names.is_confluence(name)
+
+
+def _without(columns: list[str], unwanted: Callable[[str], object]) -> list[str]:
+    """Drop the unwanted columns, unless they are all there is."""
+    return [name for name in columns if not unwanted(name)] or columns

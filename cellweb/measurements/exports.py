@@ -1,0 +1,25 @@
+"""Recognises the program that wrote a table."""
+
+from cellweb.measurements import names
+from cellweb.measurements.table import Table
+
+INCUCYTE = "Incucyte"
+CELLPROFILER = "CellProfiler"
+TRACKMATE = "TrackMate"
+IMAGEJ = "ImageJ results"
+CELLWEB = "cellweb"
+
+
+def recognise(table: Table) -> str | None:
+    keys = {names.key(name) for name in table.names}
+    if {"datetime", "elapsed"} <= keys:
+        return INCUCYTE
+    if {"imagenumber", "objectnumber"} <= keys or {"locationcenterx", "locationcentery"} <= keys:
+        return CELLPROFILER
+    if any(name.startswith("POSITION_X") for name in table.names):
+        return TRACKMATE
+    if {"time", "cells", "class0", "events"} <= keys:
+        return CELLWEB
+    if table.names[0] in table.unnamed and any(set(pair) <= set(table.names) for pair in (("X", "Y"), ("XM", "YM"))):
+        return IMAGEJ
+    return None

@@ -1,0 +1,208 @@
+"""Finds the table in a grid: title lines, the header and its units, the rows, and what trails them."""
+
+from collections import Counter
+from itertools import pairwise
+
+from cellweb.measurements import names
+from cellweb.measurements.numbers import is_missing, is_number, number
+from cellweb.measurements.reading import DataError, Record
+from cellweb.measurements.sources import Grid
+from cellweb.measurements.table import Table
+from cellweb.measurements.times import duration, duration_parts, is_time
+from cellweb.measurements.wording import counted, on_lines, quoted
+from cellweb.settings import MEGABYTE, limits
+
+SEARCHED_ROWS = 150
+MOST_COLUMNS = 16_384  # A spreadsheet's own limit.
+
+
+def find_table(grid: Grid, record: Record) -> Table:
+    width = max(map(len, grid.rows))
+    if width > MOST_COLUMNS or width * len(grid.rows) > 2 * limits().max_upload_mb * MEGABYTE:
+        raise DataError(f"The table is too wide, at {width:,} columns. Keep only the columns you need.")
+    top = [[" ".join(cell.split()) for cell in row] for row in grid.rows[:SEARCHED_ROWS]]
+    header, start = _locate(top, grid, record)
+    titles = start if header is None else header
+    if titles:
+        record.note(f"Skipped {counted(titles, 'line')} above the table.")
+    record.settled["header_row"] = 0 if header is None else grid.lines[header]
+
+    heading: list[str] = []
+    if header is None:
+        record.note("The table has no header, so its columns are numbered.")
+    else:
+        heading = [" ".join(cell.split()) for cell in grid.rows[header]]
+        heading[0] = heading[0].removeprefix("# ")
+        while start < min(header + 5, len(top)) and _continues_header(top[start]):
+            heading = _merge(heading, top[start], grid.lines[start], record)
+            start += 1
+    rows, lines = _body(grid, header, start, record)
+    if not rows:
+        raise DataError("The file has no rows of numbers. It needs times and counts, or x and y, in columns.")
+    heading = _fit_heading(heading, rows, lines, record)
+
+    table = Table(_distinct(heading), rows, lines, record)
+    table.titles = [" ".join(row) for row in top[:titles]]
+    table.unnamed = {name for name, written in zip(table.names, heading, strict=True) if not written}
+    table.times_across = not record.asked.time and header is not None and _times_across(heading, rows[0])
+    record.outline.columns = table.names
+    return table
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_time(cell)
+
+
+def _values_in(row: list[str]) -> int:
+    return sum(map(_is_value, row[:60]))
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _locate(top: list[list[str]], grid: Grid, record: Record) -> tuple[int | None, int]:
+    """The header's row, if there is one, and the row after it or the first of the data."""
+    if asked := record.asked.header_row:
+        if asked not in grid.lines:
+            raise DataError(f"Line {asked} is blank or past the end. Choose the line of column names.", "header_row")
+        return grid.lines.index(asked), grid.lines.index(asked) + 1
+    if asked is None and (header := _named_header(top)) is not None:
+        return header, header + 1
+    counts = [_values_in(row) for row in top]
+    start = next((row for row, count in enumerate(counts) if count >= max(1, min(2, max(counts)))), len(top))
+    # The first rows of data may have gaps; a title such as "Passage, 4" has words where the data has numbers.
+    while 0 < start < len(top) and counts[start - 1] and _same_shape(top[start - 1], top[start]):
+        start -= 1
+    if asked is None and 0 < start < len(top) and _filled(top[start - 1]) >= max(2, _filled(top[start]) // 2):
+        return start - 1, start
+    return None, start
+
+
+def _same_shape(row: list[str], data: list[str]) -> bool:
+    return all(_is_value(cell) or is_missing(cell) for cell, below in zip(row, data, strict=False) if _is_value(below))
+
+
+def _named_header(top: list[list[str]]) -> int | None:
+    """The row that names a time or position column with values under it, or that holds the times itself."""
+    best: int | None = None
+    for index, row in enumerate(top[:-1]):
+        if best is not None and _values_in(row) > 1 and not any(map(names.time_rank, row[:60])):
+            break
+        if "POSITION_X" in row or (best is None and _times_across(row, top[index + 1])):
+            return index
+        if _filled(row) < 2 or (best is not None and (_is_units(row) or row == top[best])):
+            continue
+        x = names.axes(row).get("x")
+        places = [place for place, cell in enumerate(row) if cell == x or names.time_rank(cell)]
+        below = (other[place] for other in top[index + 1 : index + 6] for place in places if place < len(other))
+        if any(map(_is_value, below)) and (best is None or _filled(row) >= _filled(top[best]) or _values_in(top[best])):
+            best = index
+    return best
+
+
+def _times_across(row: list[str], below: list[str]) -> bool:
+    """Whether the row is like "Well, 0 h, 24 h" or "Time, 0, 24", over rows that are each a series."""
+    first = next((place for place, cell in enumerate(row) if is_number(cell) or duration_parts(cell)), len(row))
+    cells = [cell for cell in row[first:] if is_number(cell) or duration_parts(cell)]
+    if len(cells) < 2 or not _values_in(below):
+        return False
+    if any(names.time_rank(cell) and _is_value(under) for cell, under in zip(row, below, strict=False)):
+        return False
+    if all(map(duration_parts, cells)):
+        return True
+    labels = row[:first]
+    known = all(not cell or names.time_rank(cell) or names.key(cell) in names.SERIES for cell in labels)
+    if not labels or not known or not any(cell.strip() and not _is_value(cell) for cell in below[:first]):
+        return False
+    if any(cell[-1:].isdigit() for cell in labels) or (any(labels) and labels == below[:first]):
+        return False
+    times = [duration(cell.replace(",", "."), "hours", "point") for cell in cells]
+    return all(earlier < later for earlier, later in pairwise(times))
+
+
+def _is_units(row: list[str]) -> bool:
+    return all(names.is_unit(cell) for cell in row if cell)
+
+
+def _continues_header(row: list[str]) -> bool:
+    return not _values_in(row) and not all(map(is_missing, row))
+
+
+def _merge(heading: list[str], row: list[str], line: int, record: Record) -> list[str]:
+    """Fold a row of units, or of replicates under each condition, into the names."""
+    pairs = list(zip(heading, row + [""] * len(heading), strict=False))
+    if _is_units(row):
+        return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+    if not row[0] and _filled(row) > 1:
+        merged, group = [], ""
+        for name, part in pairs:
+            group = name or group
+            merged.append(f"{group} {part}".strip() if part else name)
+        return merged
+    if "POSITION_X" not in heading:  # TrackMate repeats its names in two more spellings.
+        record.note(f"Skipped line {line}, under the header: it has no numbers.")
+    return heading
+
+
+def _body(grid: Grid, header: int | None, start: int, record: Record) -> tuple[list[list[str]], list[int]]:
+    end = len(grid.rows)
+    while end > start and _is_footer(grid.rows, start, end - 1):
+        end -= 1
+    if start < end < len(grid.rows):
+        text = quoted(" ".join(grid.rows[end]).strip())
+        record.note(f"Skipped {on_lines(grid.lines[end:])} under the table, starting {text}.")
+    rows, lines = grid.rows[start:end], grid.lines[start:end]
+    heading = None if header is None else grid.rows[header]
+    skipped = {
+        index for index, row in enumerate(rows) if row == heading or (row[0][:1] == "#" and not _values_in(row[1:]))
+    }
+    if skipped:
+        where = on_lines([lines[index] for index in sorted(skipped)])
+        record.note(f"Skipped {where}: a comment, or the header again.")
+        rows = [row for index, row in enumerate(rows) if index not in skipped]
+        lines = [line for index, line in enumerate(lines) if index not in skipped]
+    return rows, lines
+
+
+def _is_footer(rows: list[list[str]], start: int, index: int) -> bool:
+    row = rows[index]
+    if len(rows) - index > SEARCHED_ROWS:
+        return False
+    if not _values_in(row):
+        return True
+    for place, cell in enumerate(row[:3]):
+        if cell.strip(" :").lower() in names.SUMMARY_ROWS:
+            # A series may be called "total" too, but then it has other rows.
+            return not any(other[place : place + 1] == [cell] for other in rows[start:index])
+    return False
+
+
+def _fit_heading(heading: list[str], rows: list[list[str]], lines: list[int], record: Record) -> list[str]:
+    """One name for each column. A row with too many cells has slipped, and would be misread."""
+    widths = Counter(map(len, rows))
+    width = len(heading) or widths.most_common(1)[0][0]
+    one_more = set(widths) == {width + 1} and len(rows) > 1 and any(row[-1].strip() for row in rows)
+    if one_more and all(number(row[0], "point") == count for count, row in enumerate(rows, 1)):
+        record.note("The rows have one cell more than the header. The first was taken for the row's number.")
+        return ["row", *heading]  # As R writes its tables.
+    if max(widths) > width:
+        for row, line in zip(rows, lines, strict=True):
+            if extra := next((cell for cell in row[width:] if cell.strip()), None):
+                mend = "Remove it, or name its column."
+                if record.settled.get("separator") == "comma":
+                    mend += " If a number or name holds a comma, put it in quotation marks."
+                raise DataError(f"Line {line} has more than the table's {width} cells, at {quoted(extra)}. {mend}")
+    return heading or [""] * width
+
+
+def _distinct(heading: list[str]) -> list[str]:
+    result: dict[str, None] = {}
+    copies: Counter[str] = Counter()
+    for place, written in enumerate(heading, 1):
+        name = base = written or f"column {place}"
+        while name in result:
+            copies[base] += 1
+            name = f"{base} ({copies[base] + 1})"
+        result[name] = None
+    return list(result)

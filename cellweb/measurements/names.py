@@ -1,0 +1,134 @@
+"""What a column's name says about its part in the table, and about its unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from cellweb.measurements.times import TIME_UNITS
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+# Compared with a whole name, as `key` gives it.
+SERIES = _set(
+    "series condition treatment group sample sampleid well wellid wellname replicate rep run plate dish flask cellline"
+    " line celltype type genotype strain clone drug dose concentration conc experiment name label variable"
+)
+PARTS = _set("position pos column col strip region roi tile field fov site square quadrant bin")
+BOOKKEEPING = _set("id index no row unnamed0 image imagenumber slice passage note notes comment comments remarks")
+TYPES = ("type", "celltype", "class", "classification", "phenotype", "population", "counter", "category", "cluster")
+IMAGES = ("imagenumber", "image", "imageid", "imagename", "filename", "file", "well", "field", "fov", "sample")
+FRAMES = ("frame", "framenumber", "timeindex", "timepoint", "slice", "positiont")
+SUMMARY_ROWS = _set("mean average avg sd stdev std sem min max median total totals sum subtotal")
+
+# Compared with each word of a name.
+COUNTS = _set("count counts cells cell num number n nuclei objects zellzahl zellen anzahl")
+SPREADS = _set("sd std stdev stddev sem se stderr err error cv ci variance deviation")
+AVERAGES = _set("mean avg average median")
+OTHER_MEASURES = _set("dens density area size diameter intensity viability temperature temp volume dilution ph od")
+
+_TIME_WORDS = _set("time times timepoint elapsed zeit temps tiempo tempo tijd")
+_DATE_WORDS = _set("date datetime timestamp datum")
+_LENGTH_UNITS = {
+    **dict.fromkeys(["um", "μm", "micron", "microns", "micrometer", "micrometers", "micrometre", "micrometres"], "um"),
+    **dict.fromkeys(["px", "pixel", "pixels"], "pixels"),
+    "nm": "nm",
+    "mm": "mm",
+}
+_POSITION_WORDS = _set(
+    "position pos location center centre centroid coordinate coord coords cell nucleus nuclei spot area shape"
+    " global local of mass in"
+)
+_BRACKETED = re.compile(r"[(\[].*?[)\]]")
+_MULTIPLIER = re.compile(r"(?:10\^|10\*\*|\b1e\+?|[x×*] ?10e)(\d\d?)\b|[x×*] ?1(0{2,9})\b|\b(thousands|millions)\b")
+
+
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """The lower-case words and numbers of "Num_Cells1" or "AvgDens"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:200]))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
+
+
+def _bare_words(name: str) -> tuple[str, ...]:
+    return words(_BRACKETED.sub(" ", name[:200]))
+
+
+def key(name: str) -> str:
+    """The name without its unit, case, spaces and punctuation."""
+    return "".join(_bare_words(name))
+
+
+def mentions(name: str, vocabulary: frozenset[str]) -> bool:
+    return not vocabulary.isdisjoint(words(name))
+
+
+def is_confluence(name: str) -> bool:
+    return "conflu" in name.lower() or "konflu" in name.lower() or ("%" in name and not re.search(r"\d\s?%", name))
+
+
+def time_rank(name: str) -> int:
+    """How good a time axis the name promises: 0 for none, and more for elapsed time than for a date."""
+    own = _bare_words(name)
+    if not own or any(word.isdigit() for word in own) or (mentions(name, COUNTS - {"number"} | {"doubling"}) and own[1:]):
+        return 0
+    if "elapsed" in own:
+        return 6
+    if _DATE_WORDS.intersection(own):
+        return 1
+    if key(name) in FRAMES and not time_unit(name):
+        return 2
+    if own[0] in _TIME_WORDS or (own[0] == "t" and all(word in TIME_UNITS for word in own[1:])):
+        return 5
+    if (own[0] in TIME_UNITS and len(own[0]) > 1 and own[0] != "min") or _TIME_WORDS.intersection(own):
+        return 4
+    return 3 if own in (("h",), ("min",)) and name.islower() else 0
+
+
+def time_unit(name: str) -> str | None:
+    return next((TIME_UNITS[word] for word in reversed(words(name)) if word in TIME_UNITS), None)
+
+
+def length_unit(name: str) -> str | None:
+    return next((_LENGTH_UNITS[word] for word in words(name) if word in _LENGTH_UNITS), None)
+
+
+def is_unit(cell: str) -> bool:
+    text = cell.strip().lower()
+    known = text in TIME_UNITS or text in ("%", "cells", "count", "counts") or "".join(words(text)) in _LENGTH_UNITS
+    return known or _BRACKETED.fullmatch(text[:200]) is not None
+
+
+def multiplier(name: str) -> int:
+    """The factor in "Cells (×10⁴)" or "Count (thousands)". In "1e4 cells" alone the number is a label."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + unicodedata.normalize("NFKC", power[0]), name[:200].lower())
+    for unit in [*_BRACKETED.findall(text), *re.findall(r"(?:\sx|×).*", text)]:
+        if match := _MULTIPLIER.search(unit):
+            scales = mentions(_BRACKETED.sub(" ", name), COUNTS) or re.search(r"[x×*] ?1", unit) or match[3]
+            if scales and "seed" not in text:
+                return 10 ** int(match[1] or len(match[2] or "") or (3 if match[3] == "thousands" else 6))
+    return 1
+
+
+def axes(names: list[str]) -> dict[str, str]:
+    """The columns that hold x, y and perhaps z; empty unless both x and y are there."""
+    found: dict[str, str] = {}
+    for name in sorted(names, key=lambda name: key(name)[:8] != "location"):
+        rest = [word for word in _bare_words(name) if word not in _POSITION_WORDS and word not in _LENGTH_UNITS]
+        if len(rest) == 1 and (match := re.fullmatch("(?:pos)?([xyz])(?:pos|coord)?", rest[0])):
+            found.setdefault(match[1], name)
+    if "x" in found and "y" in found:
+        return found
+    by_key = {key(name): name for name in reversed(names)}
+    for spelling in (
+        ("xm", "ym", "zm"),
+        ("cellcol", "cellrow"),
+        ("cellcolumn", "cellrow"),
+        ("centroid2", "centroid1", "centroid0"),  # scikit-image counts axes from the slowest.
+        ("centroid1", "centroid0"),
+    ):
+        if spelling[0] in by_key and spelling[1] in by_key and ("centroid2" not in spelling or "centroid0" in by_key):
+            return {axis: by_key[part] for axis, part in zip("xyz", spelling, strict=False) if part in by_key}
+    return {}

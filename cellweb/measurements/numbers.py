@@ -1,0 +1,74 @@
+"""Numbers as people write them: either decimal mark, grouped thousands, percent signs and gaps."""
+
+import math
+import re
+
+import numpy as np
+
+MISSING = frozenset({"", "-", "--", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nd", "n.d.", "null"})
+_SPACES = " \xa0\u202f\u2009'’"
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    digits = rf"(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[-+−]?(?:{digits})(?:[eE][-+−]?\d+)?(?:\s?%)?")
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_IGNORED = dict.fromkeys(_SPACES + "%")
+_PLAIN = {
+    "point": str.maketrans({**_IGNORED, "−": "-", ",": None}),
+    "comma": str.maketrans({**_IGNORED, "−": "-", ".": None, ",": "."}),
+}
+_NOT_SIMPLE = {"point": re.compile(r"[^-+0-9eE. \n]"), "comma": re.compile(r"[^-+0-9eE, \n]")}
+_AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+def fits(cell: str, decimal: str) -> bool:
+    return len(cell) < 400 and _PATTERNS[decimal].fullmatch(cell.strip()) is not None
+
+
+def is_number(cell: str) -> bool:
+    return fits(cell, "point") or fits(cell, "comma")
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether the cell is like 1,234: a different number under each decimal mark."""
+    return _AMBIGUOUS.fullmatch(cell.strip()) is not None
+
+
+def mark_shown_by(cells: list[str]) -> str | None:
+    """The decimal mark of the first cells that can be read only one way, by majority."""
+    votes = {"point": 0, "comma": 0}
+    for cell in cells:
+        if "." in cell or "," in cell:
+            point, comma = fits(cell, "point"), fits(cell, "comma")
+            if point != comma:
+                votes["point" if point else "comma"] += 1
+                if sum(votes.values()) > 50:
+                    break
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def number(cell: str, decimal: str) -> float:
+    """The cell's value: NaN for a gap, and infinity for anything that is not a number."""
+    if fits(cell, decimal):
+        return float(cell.strip().translate(_PLAIN[decimal]))
+    return math.nan if is_missing(cell) else math.inf
+
+
+def numbers(cells: list[str], decimal: str) -> np.ndarray:
+    """`number` for a whole column, quickly where the column is plain."""
+    if not _NOT_SIMPLE[decimal].search("\n".join(cells)):
+        try:
+            plain = cells if decimal == "point" else [cell.replace(",", ".") for cell in cells]
+            return np.array([float(cell or "nan") for cell in plain])
+        except ValueError:
+            pass
+    known = {cell: number(cell, decimal) for cell in set(cells)}
+    return np.array([known[cell] for cell in cells])

@@ -1,0 +1,99 @@
+"""Bytes become rows of text cells, whatever kind of file held them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cellweb.measurements.numbers import is_number
+from cellweb.measurements.reading import DataError, Record
+from cellweb.measurements.times import is_time
+from cellweb.measurements.wording import quoted
+from cellweb.model.text import decode
+
+# Rarest inside a cell first: a comma may be a decimal mark, and a space may be anything.
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_SAVE_AGAIN = "Save the table as CSV or xlsx, and open that."
+
+
+@dataclass
+class Grid:
+    """The rows that are not blank, each with its line number in the file."""
+
+    rows: list[list[str]]
+    lines: list[int]
+
+
+def text_of(data: bytes, record: Record) -> str:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise DataError(f"This is an old Excel file (xls), or one with a password. {_SAVE_AGAIN}")
+    if encoding := record.asked.encoding:
+        try:
+            text = data.decode(encoding).lstrip("\ufeff")
+            text.encode()
+        except (LookupError, ValueError):
+            message = f"The file can't be read in the encoding {quoted(encoding)}. Choose another."
+            raise DataError(message, "encoding", ["utf-8", "utf-16", "cp1252", "mac-roman", "shift-jis"]) from None
+    else:
+        text, encoding = decode(data)
+        if not encoding.startswith("utf"):
+            record.note(f"Read the text as Western European ({encoding}). If names look wrong, choose the encoding.")
+        elif "\ufffd" in text:
+            record.note("Some characters are damaged, and show as \ufffd.")
+    record.settled["encoding"] = encoding
+    text = text.rstrip("\0\x1a")
+    if "\0" in text or text.startswith(("%PDF", "{\\rtf")):
+        raise DataError(f"This is not a table: it looks like an image or another program's own file. {_SAVE_AGAIN}")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").replace("\u200b", "")
+
+
+def delimited_grid(text: str, record: Record) -> Grid:
+    separator: str | None = record.asked.separator
+    if declared := re.match(r'"?sep=([\t;|,])"?[\t;,]*(?=\n)', text, re.IGNORECASE):
+        text = text[declared.end() :]
+        separator = separator or next(name for name, mark in SEPARATORS.items() if mark == declared[1])
+    separator = separator or _likeliest_separator(text)
+    record.settled["separator"] = separator
+    grid = Grid([], [])
+    for line, row in _split(text, separator):
+        if "".join(row).strip():
+            grid.rows.append(row)
+            grid.lines.append(line)
+    return grid
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == "space":
+        # A unit in brackets belongs to the name before it.
+        text = re.sub(r"(?<=\S) (?=[(\[])", "\xa0", text.replace("\t", " "))
+        text = "\n".join(line.strip() for line in text.split("\n"))
+    reader = csv.reader(io.StringIO(text), delimiter=SEPARATORS[separator], skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line and _swallowed_rows(row, SEPARATORS[separator]):
+                raise DataError(f'Line {line} opens a quotation mark (") and does not close it. Remove or close it.')
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error:
+        raise DataError(f'Line {line} has an endless cell. Look for a quotation mark (") left open.') from None
+
+
+def _swallowed_rows(row: list[str], mark: str) -> bool:
+    """A cell may hold a line break, but not whole rows of numbers."""
+    inner = (line.split(mark) for cell in row for line in cell.split("\n")[1:])
+    return any(len(cells) > 1 and any(is_number(cell.strip('" ')) for cell in cells) for cells in inner)
+
+
+def _likeliest_separator(text: str) -> str:
+    sample = [line[:2000] for line in text[:500_000].split("\n") if line.strip()][:200]
+    found: dict[str, list[int]] = {}
+    for name, mark in SEPARATORS.items():
+        rows = (next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in sample if mark in line)
+        found[name] = [sum(is_number(cell) or is_time(cell) for cell in row[:30]) for row in rows if len(row) > 1]
+    for needed in (2, 1):
+        scores = {name: sum(count >= needed for count in counts) for name, counts in found.items()}
+        if best := max(scores.values()):
+            return next(name for name, score in scores.items() if 2 * score >= best)
+    return next((name for name, counts in found.items() if counts), "comma")

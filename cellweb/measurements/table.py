@@ -1,0 +1,119 @@
+"""Named columns of text, and their careful conversion to numbers."""
+
+import numpy as np
+
+from cellweb.measurements import numbers
+from cellweb.measurements.reading import DataError, Record
+from cellweb.measurements.times import duration_parts, is_time
+from cellweb.measurements.wording import quoted
+
+
+class Table:
+    def __init__(self, names: list[str], rows: list[list[str]], lines: list[int], record: Record) -> None:
+        self.names = names
+        self.lines = lines
+        self.record = record
+        self.titles: list[str] = []
+        self.unnamed: set[str] = set()
+        self.times_across = False
+        self._rows = rows
+        self._places = {name: place for place, name in enumerate(names)}
+        self._columns: dict[str, list[str]] = {}
+
+    def cells(self, name: str) -> list[str]:
+        if name not in self._columns:
+            place = self._places[name]
+            self._columns[name] = [row[place].strip() if place < len(row) else "" for row in self._rows]
+        return self._columns[name]
+
+    def sample(self, name: str) -> list[str]:
+        """Some filled cells, from all along the column."""
+        filled = [cell for cell in self.cells(name) if cell]
+        spread = filled[:: len(filled) // 20 + 1]
+        return [cell for cell in spread if not numbers.is_missing(cell)] or [
+            cell for cell in dict.fromkeys(filled) if not numbers.is_missing(cell)
+        ][:20]
+
+    def is_numeric(self, name: str, or_times: bool = False) -> bool:
+        """True despite some bad cells, so that a typing slip is reported and does not hide its column."""
+        sample = self.sample(name)
+        good = sum(numbers.is_number(cell) or (or_times and is_time(cell)) for cell in sample)
+        return good > 0 and 3 * good >= len(sample)
+
+    def find(self, wanted: str, choice: str) -> str:
+        """The column that a person means by a name, in any case, or by its number from 1."""
+        if wanted in self._places:
+            return wanted
+        for place, name in enumerate(self.names, 1):
+            if wanted.strip().casefold() in (name.casefold(), str(place)):
+                return name
+        raise DataError(f"There is no column {quoted(wanted)}. Choose one of the file's columns.", choice, self.names)
+
+    def settle_decimal(self, used: list[str], thousands_unlikely: bool = False) -> str:
+        """One decimal mark for the file, from the columns in use if they show it, else from the others."""
+        mark = self.record.asked.decimal or self._mark_in(used)
+        if mark is None and (doubt := self._first_ambiguous(used)):
+            mark = self._mark_in([name for name in self.names if name not in used])
+            mark = mark or self._assume_mark(*doubt, thousands_unlikely)
+        if mark is None and self.times_across:
+            mark = numbers.mark_shown_by([amount for name in used for amount, _ in duration_parts(name)] + used)
+        self.record.settled["decimal"] = mark = mark or "point"
+        return mark
+
+    def _amounts(self, name: str) -> list[str]:
+        cells = self.cells(name)
+        joined = "".join(cells)
+        if "." not in joined and "," not in joined:
+            return []
+        if any(map(duration_parts, self.sample(name))):
+            return [next(iter(duration_parts(cell)), (cell,))[0] for cell in cells]
+        return cells
+
+    def _mark_in(self, names: list[str]) -> str | None:
+        return numbers.mark_shown_by([cell for name in names for cell in self._amounts(name)])
+
+    def _first_ambiguous(self, names: list[str]) -> tuple[str, int] | None:
+        for name in names:
+            for line, cell in zip(self.lines, self._amounts(name), strict=False):
+                if numbers.is_ambiguous(cell):
+                    return cell, line
+        return None
+
+    def _assume_mark(self, cell: str, line: int, thousands_unlikely: bool) -> str:
+        whole, fraction = cell.replace(",", "").replace(".", ""), cell.replace(",", ".")
+        if thousands_unlikely:
+            mark = "point" if "." in cell else "comma"
+        elif self.record.settled.get("separator") == "comma":
+            mark = "point"
+        else:
+            message = f"Line {line}: {quoted(cell)} may be the whole number {whole}, or {fraction} with decimals."
+            raise DataError(f"{message} Choose the file's decimal mark.", "decimal", ["point", "comma"])
+        self.record.note(f"Took the decimal mark to be a {mark}, so {quoted(cell)} is {numbers.number(cell, mark):g}.")
+        return mark
+
+    def numbers(self, name: str, decimal: str) -> np.ndarray:
+        """The column's values, with NaN for its gaps."""
+        values = numbers.numbers(self.cells(name), decimal)
+        self.require_readable(name, values, decimal, "a number")
+        return values
+
+    def require_readable(self, name: str, values: np.ndarray, decimal: str, expected: str) -> None:
+        if not (bad := np.abs(values) > 1e100).any():
+            return
+        cell = self.cells(name)[int(bad.argmax())]
+        if numbers.fits(cell, decimal):
+            raise self.fault(name, bad, "is too large. Correct it, or empty the cell.")
+        if numbers.is_number(cell):
+            problem = f"does not fit the decimal {decimal} used for this file. Write all numbers with the same mark."
+            raise self.fault(name, bad, problem, "decimal", ["point", "comma"])
+        raise self.fault(name, bad, f"is not {expected}. Correct it, or empty the cell.")
+
+    def fault(
+        self, name: str, bad: np.ndarray, problem: str, choice: str | None = None, options: list[str] | None = None
+    ) -> DataError:
+        row = int(bad.argmax())
+        where = f"Line {self.lines[row]}, column {quoted(name)}"
+        return DataError(f"{where}: {quoted(self.cells(name)[row])} {problem}", choice, options or [])
+
+    def lines_where(self, mask: np.ndarray) -> list[int]:
+        return [self.lines[row] for row in np.flatnonzero(mask)]
