@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import csv
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
@@ -26,11 +27,15 @@ def decode(data: bytes) -> tuple[str, str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace").lstrip("\ufeff"), encoding
-    for encoding in (*_wide_encodings(data), "utf-8", "cp1252"):
-        try:
+    for encoding in (*_wide_encodings(data), "utf-8"):
+        with suppress(UnicodeDecodeError):
             return data.decode(encoding), encoding
-        except UnicodeDecodeError:
-            continue
+    # One damaged byte should not garble every other accent in a UTF-8 file.
+    text = data.decode("utf-8", errors="replace")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\ufffd"):
+        return text, "utf-8"
+    with suppress(UnicodeDecodeError):
+        return data.decode("cp1252"), "cp1252"
     return data.decode("latin-1"), "latin-1"
 
 

@@ -1,0 +1,251 @@
+"""One run of a model, advanced in slices of any length."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellweb.engine import census, driver
+from cellweb.engine import world as codes
+from cellweb.engine.dish import Dish
+from cellweb.model.checks import too_many
+from cellweb.model.rates import settings_after
+from cellweb.model.schema import Change, Model
+from cellweb.model.values import LARGEST
+from cellweb.settings import limits
+
+SLICE = 200_000  # trials: a few hundredths of a second at most, so that Ctrl-C and Pause get their turn
+FOREVER = 1e290
+
+Snapshot = dict[str, NDArray[Any]]
+_NO_TIMES, _NO_ROWS = np.empty(0), np.empty((0, 0), np.int64)
+
+
+@dataclass(frozen=True)
+class Event:
+    """The latest event. Sites are [x, y] or [x, y, z]."""
+
+    time: float
+    reaction: int
+    site: list[int] | None
+    target: list[int] | None
+
+
+class Simulation:
+    """The same model, seed, run number and method give the same trajectory, however it is sliced or sampled.
+
+    `reason` is None while the run can go on. Then it is one of: extinct, jammed, exhausted (no reaction finds its
+    reactants or contacts), rates_zero, time_limit, event_limit, threshold, overflow, lattice_limit.
+    """
+
+    def __init__(self, model: Model, seed: int, method: str, run: int = 0, max_sites: int | None = None) -> None:
+        self.dish = Dish(model, method, max_sites or limits().max_sites)
+        self.width = len(model.columns) - 1
+        self.time, self.applied, self._outgrown = 0.0, 0, False
+        self.adopt(model)
+        self.restart(seed, run)
+
+    def adopt(self, model: Model) -> None:
+        """Takes a model that differs only in names, looks, stopping rules, or changes that are still to come."""
+        self.model, self._changes = model, model.changes
+        self._reactions = {name: number for number, name in enumerate(model.reaction_names)}
+        self.dish.watch(model)
+        self._event_limit = 2**62 if model.stop.events is None else model.stop.events
+        self._time_limit = math.inf if model.stop.time is None else model.stop.time
+        self._first_settings = self._settings_after(0)
+        self.reason: str | None = None
+
+    def _settings_after(self, changes: int) -> NDArray[np.float64]:
+        return np.array([list(part.values()) for part in settings_after(self.model, changes)], float)
+
+    def restart(self, seed: int, run: int = 0) -> None:
+        """Goes back to time 0 with another random stream, which costs far less than a new Simulation."""
+        self.dish.clear(seed, run)
+        self.time, self.applied, self.reason, self._outgrown = 0.0, 0, None, False
+        self._settings = self._first_settings.copy()
+        self._scale_rules()
+        for index, placement in enumerate(self.model.seeding):
+            wanted, eligible = self.dish.place(self.model, placement, key=index)
+            if wanted > eligible:
+                raise too_many(index, wanted, eligible)
+
+    @property
+    def rates(self) -> NDArray[np.float64]:
+        """In force now; 0 for a reaction that is switched off."""
+        return np.asarray(self._settings[0] * self._settings[1])
+
+    def _scale_rules(self) -> None:
+        self.dish.world.rules["scale"] = self.rates / self.dish.plan.orderings
+
+    def advance(
+        self, until: float, times: NDArray[Any] = _NO_TIMES, rows: NDArray[Any] = _NO_ROWS, budget: int = SLICE
+    ) -> tuple[bool, int]:
+        """Runs towards `until` for about `budget` trials. Says whether it got there or ended, and how many samples
+        it took: the state at `times[i]` goes into `rows[i]`, a C-ordered int64 row of the table without its time.
+
+        `times` ascend from the present. Those after an ending are left for the caller.
+        """
+        return self._run(max(until, self.time), times, rows, budget, self._event_limit)
+
+    def step(
+        self,
+        until: float = FOREVER,
+        times: NDArray[Any] = _NO_TIMES,
+        rows: NDArray[Any] = _NO_ROWS,
+        budget: int = SLICE,
+    ) -> tuple[bool, int]:
+        """As `advance`, but it stops at the next event."""
+        return self._run(max(until, self.time), times, rows, budget, min(self._event_limit, self.events + 1))
+
+    def _run(self, until: float, times: Any, rows: Any, budget: int, event_limit: int) -> tuple[bool, int]:
+        now, flat = self.dish.now, rows.reshape(-1)
+        now["row"], now["event_limit"], self.reason = 0, event_limit, None
+        until = min(until, max(self._time_limit, self.time))
+        while not self._outgrown:
+            change = self._changes[self.applied] if self.applied < len(self._changes) else None
+            due_change = change if change and change.at <= until else None
+            horizon = due_change.at if due_change else until
+            due = int(times.searchsorted(horizon, "left" if due_change else "right"))
+            spent = int(now["trials"])
+            signal = driver.advance(self.dish.world, driver.Sampling(times, flat, due, self.width), horizon, budget)
+            budget -= int(now["trials"]) - spent + 2000 + self.dish.layout.sites // 4
+            row = int(now["row"])
+            if signal == codes.STALLED and change and self.events < event_limit:  # wait for what is scheduled
+                if due > row:
+                    rows[row:due], now["row"] = self.observe(), due
+                signal = codes.ARRIVED
+            self.time = horizon if signal == codes.ARRIVED else self._present(times[row - 1] if row else 0.0)
+            if signal == codes.AT_FRONTIER:
+                self._outgrown = not self.dish.make_room()
+            elif signal != codes.BUSY and change and change.at <= self.time:
+                self._apply(change)
+            elif signal != codes.BUSY:
+                self.reason = self._reason(signal)
+                return True, int(now["row"])
+            if budget <= 0 and not self._outgrown:
+                return False, int(now["row"])
+        self.reason = "lattice_limit"
+        return True, int(now["row"])
+
+    def _present(self, last_sample: float) -> float:
+        """The earliest time on the run's own clock that is not before the last trial."""
+        origin, elapsed = float(self.dish.now["origin"]), float(self.dish.now["time"])
+        time = origin + elapsed
+        while time - origin < elapsed:
+            time = math.nextafter(time, math.inf)
+        return max(self.time, time, float(last_sample))
+
+    def _apply(self, change: Change) -> None:
+        dish, now = self.dish, self.dish.now
+        for row, settings in enumerate((change.rates, change.enabled)):
+            for name, value in settings.items():
+                self._settings[row, self._reactions[name]] = value
+        self._scale_rules()
+        for name, amount in change.amounts.items():
+            dish.values[dish.plan.first_species + self.model.species_names.index(name)] = amount
+        for placement in change.place:
+            dish.place(self.model, placement)
+        now["origin"], now["time"], now["last_event"], now["alert"] = change.at, 0, 0, 1
+        now["stale"] = max(now["stale"], codes.STALE_RATES)
+        self.applied += 1
+
+    def _reason(self, signal: int) -> str | None:
+        if signal == codes.OVERFLOW or (signal == codes.THRESHOLD and self.dish.values.max() > LARGEST):
+            return "overflow"
+        if signal == codes.THRESHOLD:
+            return "threshold"
+        if self.events >= self._event_limit:
+            return "event_limit"
+        if signal == codes.STALLED and self.applied == len(self._changes):
+            return self._why_stalled()
+        return "time_limit" if self.time >= self._time_limit else None
+
+    def _why_stalled(self) -> str:
+        rules, values = self.dish.world.rules, self.dish.values
+        if not values[codes.CELLS] and rules["cell"].any():
+            return "extinct"
+        if not self.rates.any():
+            return "rates_zero"
+        wanting = (rules["action"] == codes.MOVE) | (rules["action"] == codes.DIVIDE)
+        wanting &= (rules["rate"] > 0) & (values[codes.HOLES + rules["cell"]] > 0)
+        return "jammed" if wanting.any() else "exhausted"
+
+    def sample(self, times: NDArray[Any], rows: NDArray[Any], interrupted: Any = None) -> bool:
+        """Fills every row; after an ending they hold the last state. False if `interrupted()` said to give up."""
+        taken, finished = 0, False
+        while not finished:
+            if interrupted and interrupted():
+                return False
+            finished, more = self.advance(float(times[-1]), times[taken:], rows[taken:])
+            taken += more
+        if taken < len(times):
+            rows[taken:] = self.observe()
+        return True
+
+    def observe(self) -> NDArray[np.int64]:
+        """The present row of the table, without its time."""
+        row = np.empty(self.width, np.int64)
+        driver.observe(self.dish.world, driver.Sampling(_NO_TIMES, row, 0, self.width))
+        return row
+
+    @property
+    def events(self) -> int:
+        return int(self.dish.now["events"])
+
+    @property
+    def fired(self) -> NDArray[np.int64]:
+        """Events so far, for each reaction."""
+        return np.array(self.dish.world.rules["fired"])
+
+    @property
+    def sampler(self) -> str:
+        return codes.SAMPLERS[int(self.dish.now["sampler"])]
+
+    @property
+    def changed_at(self) -> float:
+        """The time of the latest event or scheduled change: for a run that stalled, when it did."""
+        return float(self.dish.now["origin"] + self.dish.now["last_event"])
+
+    @property
+    def last_event(self) -> Event | None:
+        now, rules = self.dish.now, self.dish.world.rules
+        if not self.events:
+            return None
+        site = self.dish.layout.site(now["site"]) if rules[now["rule"]]["cell"] else None
+        moved = rules[now["rule"]]["action"] in (codes.MOVE, codes.DIVIDE)
+        return Event(self.changed_at, int(now["rule"]), site, self.dish.layout.site(now["target"]) if moved else None)
+
+    @property
+    def capacity(self) -> int | None:
+        """The sites that are not wall; None on an unbounded lattice."""
+        return (
+            None if self.dish.now["unbounded"] else int(self.dish.values[codes.CELLS] + self.dish.values[codes.HOLES])
+        )
+
+    @property
+    def origin(self) -> tuple[int, ...]:
+        """The site at which `lattice` begins: zeros unless the lattice is unbounded."""
+        return self.dish.layout.origin
+
+    def lattice(self) -> NDArray[np.int16]:
+        """[y, x] or [z, y, x]: −1 for a wall, 0 for a free site, 1 and up for the cell types."""
+        content = self.dish.layout.inside(self.dish.world.grid).astype(np.int16)
+        content[content == codes.WALL] = -1
+        return content
+
+    def propensities(self) -> tuple[NDArray[np.float64], float]:
+        """Each reaction's present rate of events, and the PDM's rate of trials. It leaves the run as it is."""
+        return census.propensities(self.dish, self.model, self.rates)
+
+    def save(self) -> Snapshot:
+        return self.dish.save() | {"position": np.array([self.time, self.applied, self._outgrown])}
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Returns to a snapshot of this model, or of one that was the same up to then."""
+        self.dish.restore(snapshot)
+        self.dish.watch(self.model)
+        time, applied, outgrown = snapshot["position"].tolist()
+        self.time, self.applied, self._outgrown, self.reason = time, int(applied), bool(outgrown), None
+        self._settings = self._settings_after(self.applied)

@@ -1,0 +1,201 @@
+"""The rules that relate one part of a model to another."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+from cellweb.model.errors import ModelError, Path
+from cellweb.model.schema import Intervention, Lattice, Model, Placement, Reaction, Region, nearest
+from cellweb.model.values import quoted
+from cellweb.settings import limits
+
+MOST_TYPES = 200  # a site is one byte, which also has to name walls and edges
+_REGION_KEYS = {"box": {"start", "to"}, "disc": {"centre", "radius"}, "sites": {"sites"}, "stroke": {"sites", "radius"}}
+
+
+def check_sizes(document: dict[str, object]) -> None:
+    """Refuses over-long lists before any time is spent on their entries."""
+    most = {
+        "reactions": (limits().max_reactions, "REACTIONS"),
+        "cell_types": (min(limits().max_types, MOST_TYPES), "TYPES"),
+        "species": (limits().max_species, "SPECIES"),
+        "schedule": (limits().max_changes, "CHANGES"),
+    }
+    for key, entries in document.items():
+        limit, variable = most.get(str(key).strip().lower(), (math.inf, ""))
+        if isinstance(entries, list) and len(entries) > limit:
+            raise ModelError(
+                f"has {len(entries):,} entries, and the limit is {limit:,}. Use fewer, or raise CELLWEB_MAX_{variable}",
+                [key],
+            )
+
+
+def check_sites(lattice: Lattice, limit: int, variable: str) -> None:
+    # The rim counts too: a thin lattice is mostly rim.
+    if lattice.sites > limit or math.prod(n + 2 for n in lattice.size) > 4 * limit + 100:
+        size = " × ".join(map(str, lattice.size))
+        raise ModelError(
+            f"is too large: {size} is past the limit of {limit:,} sites. Use a smaller lattice, or raise {variable}",
+            ["lattice", "size"],
+        )
+
+
+def check(model: Model) -> None:
+    _check_lattice(model.lattice, ("lattice",))
+    check_sites(model.lattice, min(limits().max_sites, 2**28), "CELLWEB_MAX_SITES")
+    for key, names in (
+        ("cell_types", model.type_names),
+        ("species", model.species_names),
+        ("reactions", model.reaction_names),
+    ):
+        for index, name in enumerate(names):
+            if name in names[:index]:
+                raise ModelError(f"{quoted(name)} is taken. Choose another name", [key, index, "name"])
+            if key == "cell_types" and name in ("empty", "wall"):
+                raise ModelError(f"{quoted(name)} is reserved. Choose another name", [key, index, "name"])
+    for index, reaction in enumerate(model.reactions):
+        try:
+            _check_reaction(model, reaction)
+        except ModelError as error:
+            raise ModelError(error._cause, ("reactions", index, *error._path), reaction.name) from None
+    _check_placements(model, model.lattice, model.seeding, ("seeding",))
+    _check_room(model)
+    for index, change in enumerate(model.schedule):
+        _check_intervention(model, change, ("schedule", index))
+    for index, suggestion in enumerate(model.lesson.tries):
+        path: Path = ("lesson", "tries", index)
+        if suggestion.lattice:
+            _check_lattice(suggestion.lattice, (*path, "lattice"))
+        _check_intervention(model, suggestion, path)
+        _check_placements(model, suggestion.lattice or model.lattice, suggestion.seeding or [], (*path, "seeding"))
+    for index, threshold in enumerate(model.stop.when):
+        path = ("stop", "when", index)
+        _check_names([threshold.cell], model.type_names, "cell type", (*path, "cell"))
+        _check_names([threshold.species], model.species_names, "species", (*path, "species"))
+        if threshold.cell and threshold.species:
+            raise ModelError("watches both a cell type and a species. Make it two entries", path)
+        if threshold.at_least is None and threshold.at_most is None:
+            raise ModelError("needs at_least or at_most", path)
+
+
+def _check_names(used: Iterable[str | None], known: list[str], what: str, path: Path) -> None:
+    for name in used:
+        if name is not None and name not in known:
+            raise ModelError(f"there is no {what} called {quoted(name)}. {nearest(name, known)}", path)
+
+
+def _check_lattice(lattice: Lattice, path: Path) -> None:
+    axes = 3 if lattice.kind == "cubic" else 2
+    if len(lattice.size) != axes:
+        raise ModelError(f"needs {axes} numbers for a {lattice.kind} lattice", (*path, "size"))
+    if len(lattice.boundaries) != axes:
+        raise ModelError(f"needs one word, or a list of {axes}", (*path, "boundary"))
+    for axis, length, boundary in zip("xyz", lattice.size, lattice.boundaries, strict=False):
+        if boundary != "periodic":
+            continue
+        if length < 3:
+            raise ModelError(
+                f"a periodic axis needs at least 3 sites, or a cell would meet the same neighbour twice; "
+                f"{axis} has {length}. Make it longer",
+                (*path, "size"),
+            )
+        if length % 2 and (lattice.kind == "triangular" or (lattice.kind, axis) == ("hexagonal", "y")):
+            raise ModelError(
+                f"a {lattice.kind} lattice only joins up along {axis} with an even number of sites. Use {length + 1}",
+                (*path, "size"),
+            )
+
+
+def _check_reaction(model: Model, reaction: Reaction) -> None:
+    for key in ("cell", "becomes", "daughter"):
+        _check_names([getattr(reaction, key)], model.type_names, "cell type", (key,))
+    _check_names(reaction.neighbours or [], [*model.type_names, "wall"], "cell type", ("neighbours",))
+    _check_names(reaction.consumes, model.species_names, "species", ("consumes",))
+    _check_names(reaction.produces, model.species_names, "species", ("produces",))
+    _check_names((m.species for m in reaction.modifiers), model.species_names, "species", ("modifiers",))
+    if reaction.cell is None:
+        for key in ("action", "contact", "neighbours", "weights", "becomes", "daughter"):
+            if getattr(reaction, key) not in (None, "spontaneous" if key == "contact" else None):
+                raise ModelError("needs a cell to act on. Add “cell”, or remove this", (key,))
+    if reaction.daughter and reaction.action != "divide":
+        raise ModelError("only a division has a daughter. Set “action” to “divide”, or remove this", ("daughter",))
+    if reaction.becomes and reaction.action == "die":
+        raise ModelError("a cell that dies cannot become another type. Remove one of the two", ("becomes",))
+    eta = model.lattice.eta
+    if reaction.contact == "custom" and len(reaction.weights or []) != eta + 1:
+        raise ModelError(f"needs {eta + 1} numbers, one for each of 0 to {eta} contacts", ("weights",))
+    if reaction.contact != "custom" and reaction.weights is not None:
+        raise ModelError("only a custom contact has weights. Set “contact” to “custom”, or remove this", ("weights",))
+
+
+def _check_intervention(model: Model, intervention: Intervention, path: Path) -> None:
+    if intervention.rates or intervention.enabled:
+        _check_names(intervention.rates, model.reaction_names, "reaction", (*path, "rates"))
+        _check_names(intervention.enabled, model.reaction_names, "reaction", (*path, "enabled"))
+    _check_names(intervention.amounts, model.species_names, "species", (*path, "amounts"))
+    _check_placements(model, model.lattice, intervention.place, (*path, "place"))
+
+
+def _check_placements(model: Model, lattice: Lattice, placements: list[Placement], path: Path) -> None:
+    for index, placement in enumerate(placements):
+        here = (*path, index)
+        _check_names([placement.put], [*model.type_names, "wall", "empty"], "cell type", (*here, "put"))
+        _check_names([placement.only], [*model.type_names, "wall"], "cell type", (*here, "only"))
+        if placement.only and placement.put != "empty":
+            raise ModelError("only goes with “put”: “empty”. Remove it", (*here, "only"))
+        if placement.count is not None and placement.fraction is not None:
+            raise ModelError("has both a count and a fraction. Keep one", here)
+        if placement.region:
+            _check_region(placement.region, lattice, (*here, "region"))
+
+
+def _check_region(region: Region, lattice: Lattice, path: Path) -> None:
+    for key in ("start", "to", "centre", "radius", "sites"):
+        wanted, written = key in _REGION_KEYS[region.shape], "from" if key == "start" else key
+        if wanted != (getattr(region, key) is not None):
+            mend = f"needs {quoted(written)}" if wanted else f"has no {quoted(written)}. Remove it"
+            raise ModelError(f"a region of shape {quoted(region.shape)} {mend}", path)
+    size, boundaries = lattice.size, lattice.boundaries
+    for site in filter(None, (region.start, region.to, region.centre, *(region.sites or []))):
+        if len(site) != len(size):
+            raise ModelError(f"the site {site} needs {len(size)} numbers on this lattice", path)
+        for axis, position, length, boundary in zip("xyz", site, size, boundaries, strict=False):
+            if boundary != "unbounded" and not 0 <= position <= length - 1:
+                raise ModelError(
+                    f"the site [{', '.join(f'{n:g}' for n in site)}] is off the lattice. "
+                    f"Keep {axis} between 0 and {length - 1}",
+                    path,
+                )
+
+
+def rounded_count(fraction: float, sites: int) -> int:
+    return math.floor(fraction * sites + 0.5)
+
+
+def too_many(index: int, wanted: int, available: int) -> ModelError:
+    return ModelError(
+        f"asks for {wanted:,} sites, but only {available:,} can take it. Ask for fewer, or make more room",
+        ["seeding", index],
+    )
+
+
+def _check_room(model: Model) -> None:
+    """Catches overfilling that needs no run to see. The engine catches the rest when it seeds."""
+    sites = model.lattice.sites
+    taken: Counter[str] | None = Counter()
+    for index, placement in enumerate(model.seeding):
+        region, available = placement.region, sites
+        if region and not region.outside and region.start and region.to:
+            available = math.prod(abs(a - b) + 1 for a, b in zip(region.start, region.to, strict=True))
+        elif region and not region.outside and region.shape == "sites":
+            available = len(set(map(tuple, region.sites or [])))
+        if region or placement.put in ("wall", "empty"):
+            taken = None
+        wanted = placement.count
+        if taken is not None:
+            available -= taken.total()
+            if placement.fraction is not None:
+                wanted = rounded_count(placement.fraction, sites)
+            taken[placement.put] += available if wanted is None else wanted
+        if wanted is not None and wanted > available:
+            raise too_many(index, wanted, available)

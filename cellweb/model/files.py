@@ -1,0 +1,176 @@
+"""Models to and from files, documents and links."""
+
+import base64
+import binascii
+import json
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cellweb.model import checks, references, values
+from cellweb.model.errors import ModelError, translated
+from cellweb.model.references import Document
+from cellweb.model.schema import FORMAT, Model
+from cellweb.model.text import decode
+from cellweb.settings import MEGABYTE, limits
+
+LINK_PREFIX = "m1="
+
+
+def load(source: Model | Document | str | os.PathLike[str]) -> Model:
+    """A checked model from the path of a model file or from a dict. Raises ModelError."""
+    if isinstance(source, Model):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        return from_document(source)
+    try:
+        with Path(source).open("rb") as file:
+            data = file.read(limits().max_model_mb * MEGABYTE + 1)
+    except OSError as error:
+        raise ModelError(f"Cannot read {os.fspath(source)}: {error.strerror}. Check the file's name") from None
+    return from_bytes(data)
+
+
+def from_bytes(data: bytes) -> Model:
+    return from_document(parse_json(data))
+
+
+def parse_json(data: bytes) -> Any:
+    if len(data) > limits().max_model_mb * MEGABYTE:
+        raise ModelError(
+            f"The model is larger than {limits().max_model_mb} MB. Shorten it, or raise CELLWEB_MAX_MODEL_MB"
+        )
+    try:
+        text = decode(data)[0]
+        if not text.strip():
+            raise ModelError("The file is empty. Choose a model saved by cellweb")
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
+        cause = "the file ends too early" if cut_off else error.msg.removesuffix(" at").lower()
+        mend = "Get the whole file again" if cut_off else "A model file is JSON: check the commas, quotes and brackets"
+        raise ModelError(f"Line {error.lineno}, column {error.colno}: {cause}. {mend}") from None
+    except RecursionError:
+        raise _too_deep() from None
+    except ModelError:
+        raise
+    except ValueError:
+        raise ModelError("The file holds a number too long to read, or is not text. Choose a model file") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    document: Document = {}
+    for key, value in pairs:
+        if key in document:
+            raise ModelError(f"The key {values.quoted(key)} is given twice in one object. Keep one")
+        document[key] = value
+    return document
+
+
+def _too_deep() -> ModelError:
+    return ModelError(f"The model is nested more than {limits().max_nesting} levels deep. Check its brackets")
+
+
+def _check_depth(document: Any) -> None:
+    level = [document]
+    for _ in range(limits().max_nesting):
+        inner = (part.values() if isinstance(part, dict) else part for part in level)
+        if not (level := [part for parts in inner for part in parts if isinstance(part, dict | list)]):
+            return
+    raise _too_deep()
+
+
+def _check_format(document: Document) -> None:
+    for key, value in document.items():
+        if values.keyword(key) == "format":
+            try:
+                newer = values.number(value) > FORMAT
+            except (ValueError, TypeError):
+                return  # the schema says what is wrong with it
+            if newer:
+                raise ModelError(
+                    f"This model is in format {values.quoted(value)}, and this cellweb reads up to {FORMAT}. "
+                    "Upgrade cellweb to open it"
+                )
+
+
+def from_document(document: Any) -> Model:
+    if not isinstance(document, dict):
+        raise ModelError("A model is an object, in { }, with “format” and “reactions”")
+    _check_format(document)
+    checks.check_sizes(document)
+    _check_depth(document)
+    try:
+        model = Model.model_validate(document)
+    except ValidationError as error:
+        raise translated(error, document) from None
+    try:
+        checks.check(model)
+    except ModelError:
+        model = _with_plain_keywords(model)
+        checks.check(model)
+    return model
+
+
+def _with_plain_keywords(model: Model) -> Model:
+    """Reads “Wall” and “EMPTY” as the keywords, unless a cell type is called exactly that."""
+    document, names = to_document(model), model.type_names
+    references.rename(
+        document, "cell_types", lambda n: n.lower() if n not in names and n.lower() in ("wall", "empty") else n
+    )
+    return Model.model_validate(document)
+
+
+def to_document(model: Model) -> Document:
+    """Plain data with defaults left out, except those that edits refer to."""
+    document = model.model_dump(exclude_defaults=True)
+    document["lattice"] = model.lattice.model_dump()
+    document["cell_types"] = [cell_type.model_dump(exclude_defaults=True) for cell_type in model.cell_types]
+    return {key: document[key] for key in Model.model_fields if key in document}
+
+
+def to_text(model: Model) -> str:
+    """The model file: JSON with one line for each reaction, placement or change."""
+    lines = []
+    for key, value in to_document(model).items():
+        text = json.dumps(value, ensure_ascii=False)
+        if isinstance(value, list) and value:
+            text = "[\n" + ",\n".join(f"    {json.dumps(entry, ensure_ascii=False)}" for entry in value) + "\n  ]"
+        lines.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def to_fragment(model: Model) -> str:
+    """What follows # in a share link."""
+    packed = zlib.compress(json.dumps(to_document(model), separators=(",", ":")).encode(), 9)
+    fragment = LINK_PREFIX + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+    if len(fragment) > limits().max_link_characters:
+        raise ModelError(
+            f"This model is too long for a link ({len(fragment):,} characters; the limit is "
+            f"{limits().max_link_characters:,}). Save the file and send that instead"
+        )
+    return fragment
+
+
+def from_fragment(fragment: str) -> Model:
+    if len(fragment) > limits().max_link_characters:
+        raise ModelError(f"The link is longer than {limits().max_link_characters:,} characters. Ask for the file")
+    if not fragment.startswith(LINK_PREFIX):
+        raise ModelError("The link is not one that this cellweb knows. Copy it again, or upgrade cellweb")
+    body = fragment.removeprefix(LINK_PREFIX).rstrip(".,)> ")  # what a sentence around the link leaves on it
+    body = body[:-1] if len(body) % 4 == 1 else body
+    unpacker, most = zlib.decompressobj(), limits().max_model_mb * MEGABYTE
+    try:
+        data = unpacker.decompress(base64.b64decode(body + "=" * (-len(body) % 4), b"-_", validate=True), most + 1)
+    except (binascii.Error, zlib.error, ValueError):
+        raise ModelError("The link is damaged: characters after # were changed. Copy the whole link again") from None
+    if not unpacker.eof and len(data) <= most:
+        raise ModelError(f"The link is cut off, {len(fragment):,} characters after #. Copy the whole link again")
+    return from_bytes(data)
+
+
+def json_schema() -> Document:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Model.model_json_schema()}

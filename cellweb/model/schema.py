@@ -1,0 +1,260 @@
+"""The model file. Each field holds its default, bounds and help once; `checks` relates fields to each other."""
+
+import difflib
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from cellweb.model.values import (
+    AS_KEYWORD,
+    AS_NUMBER,
+    Count,
+    Name,
+    Point,
+    Positive,
+    Prose,
+    Quantity,
+    Site,
+    keyword,
+    quoted,
+)
+
+FORMAT = 1
+METHODS = ("auto", "pdm", "rrm", "mrrm")
+ETA = {"square": 4, "moore": 8, "hexagonal": 6, "triangular": 3, "cubic": 6}
+
+Boundary = Annotated[Literal["reflective", "periodic", "unbounded"], AS_KEYWORD]
+Colour = Annotated[str, Field(pattern=r"^#[0-9a-f]{6}$"), AS_KEYWORD]
+
+
+def nearest(word: str, known: list[str]) -> str:
+    """A sentence that points from a misspelt word to the known ones."""
+    lowered = {option.lower(): option for option in known}
+    if close := difflib.get_close_matches(word[:200].lower(), lowered, n=1, cutoff=0.55):
+        return f"Did you mean {quoted(lowered[close[0]])}?"
+    return f"Choose from {', '.join(map(quoted, known[:20]))}." if known else "The model has none: add it first."
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, serialize_by_alias=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        tidied: dict[str, Any] = {}
+        for key, value in given.items():
+            if keyword(key) not in known:
+                raise ValueError(f"{quoted(key)} is not a known key. {nearest(str(key), known)}")
+            if keyword(key) in tidied:
+                raise ValueError(f"{quoted(key)} is given twice. Keep one")
+            tidied[keyword(key)] = value
+        return cls._completed({key: value for key, value in tidied.items() if value is not None})
+
+    @classmethod
+    def _completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """Fills in the defaults that depend on other fields."""
+        return given
+
+
+class Lattice(Part):
+    kind: Annotated[Literal["square", "moore", "hexagonal", "triangular", "cubic"], AS_KEYWORD] = "square"
+    size: list[Annotated[int, Field(ge=1, le=10**9), AS_NUMBER]] = Field(
+        default=[50, 50], min_length=2, max_length=3, description="Sites along x, y and, if cubic, z."
+    )
+    boundary: Boundary | list[Boundary] = Field(default="reflective", description="One word, or one for each axis.")
+
+    @classmethod
+    def _completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return {"size": [20, 20, 20], **given} if keyword(given.get("kind")) == "cubic" else given
+
+    @property
+    def eta(self) -> int:
+        return ETA[self.kind]
+
+    @property
+    def boundaries(self) -> list[str]:
+        return [self.boundary] * len(self.size) if isinstance(self.boundary, str) else list(self.boundary)
+
+    @property
+    def sites(self) -> int:
+        return math.prod(self.size)
+
+
+class CellType(Part):
+    name: Name
+    colour: Colour | None = Field(default=None, description="As #rrggbb.")
+
+
+class Species(Part):
+    name: Name
+    initial: Count = 0
+
+
+class Region(Part):
+    shape: Annotated[Literal["box", "disc", "sites", "stroke"], AS_KEYWORD]
+    start: Site | None = Field(default=None, alias="from", description="A corner of a box, included.")
+    to: Site | None = Field(default=None, description="The opposite corner, included.")
+    centre: Point | None = None
+    radius: Annotated[float, Field(ge=0, le=10**9), AS_NUMBER] | None = Field(
+        default=None, description="Of a disc or stroke, in cell diameters."
+    )
+    sites: list[Site] | None = Field(default=None, description="The sites themselves, or those a stroke runs through.")
+    outside: bool = Field(default=False, description="Take everything but the shape.")
+
+
+class Placement(Part):
+    put: Name = Field(description="A cell type, wall or empty.")
+    only: Name | None = Field(default=None, description="With empty: the cell type, or wall, to remove.")
+    region: Region | None = None
+    count: Count | None = None
+    fraction: Annotated[float, Field(ge=0, le=1), AS_NUMBER] | None = None
+
+
+class Modifier(Part):
+    species: Name
+    effect: Annotated[Literal["activates", "inhibits"], AS_KEYWORD]
+    half: Positive = Field(description="The amount at which the rate is halved.")
+    hill: Annotated[float, Field(gt=0, le=1000), AS_NUMBER] = 1.0
+
+
+class Reaction(Part):
+    name: Name
+    rate: Quantity
+    cell: Name | None = Field(default=None, description="The type that it happens to; absent for chemistry alone.")
+    action: Annotated[Literal["move", "divide", "die"], AS_KEYWORD] | None = None
+    contact: Annotated[Literal["inhibited", "spontaneous", "promoted", "custom"], AS_KEYWORD] | None = None
+    neighbours: list[Name] | None = Field(default=None, description="The cell types, and wall, that count as contacts.")
+    weights: list[Quantity] | None = Field(default=None, description="With custom: a weight for 0 to η contacts.")
+    becomes: Name | None = None
+    daughter: Name | None = None
+    consumes: dict[Name, Annotated[int, Field(ge=0, le=100), AS_NUMBER]] = {}
+    produces: dict[Name, Annotated[int, Field(ge=0, le=10**12), AS_NUMBER]] = {}
+    modifiers: list[Modifier] = Field(default=[], max_length=20)
+    enabled: bool = Field(default=True, description="A reaction that is switched off keeps its rate but never fires.")
+    featured: bool = Field(default=False, description="Show its slider in the presenter view.")
+
+    @property
+    def needs_room(self) -> bool:
+        return self.action in ("move", "divide")
+
+    @property
+    def response(self) -> str:
+        """`contact`, with its default filled in."""
+        return self.contact or ("inhibited" if self.needs_room else "spontaneous")
+
+
+class Intervention(Part):
+    rates: dict[Name, Quantity] = {}
+    enabled: dict[Name, bool] = {}
+    amounts: dict[Name, Count] = {}
+    place: list[Placement] = Field(default=[], max_length=200)
+
+
+class Change(Intervention):
+    at: Quantity
+    live: bool = Field(default=False, description="Made by hand while the run was on screen.")
+
+
+class Threshold(Part):
+    cell: Name | None = Field(default=None, description="A cell type. With neither this nor species: all cells.")
+    species: Name | None = None
+    at_least: Count | None = None
+    at_most: Count | None = None
+
+
+class Stop(Part):
+    time: Quantity | None = None
+    events: Count | None = None
+    when: list[Threshold] = Field(default=[], max_length=200)
+
+
+class Units(Part):
+    time: Annotated[Literal["seconds", "minutes", "hours", "days"], AS_KEYWORD] | None = None
+    cell_diameter: Annotated[float, Field(ge=1e-6, le=1e6), AS_NUMBER] | None = Field(
+        default=None, description="In micrometres."
+    )
+
+
+class Display(Part):
+    pace: Annotated[float, Field(ge=1e-15, le=1e15), AS_NUMBER] | None = Field(
+        default=None, description="Model time per second at normal speed."
+    )
+    colour_by: Annotated[Literal["type", "class"], AS_KEYWORD] = "type"
+    mean_field: bool = False
+    log_axis: bool = False
+    profile: bool = Field(default=False, description="Show the density along x.")
+
+
+class Suggestion(Intervention):
+    """A button of a lesson. It acts at once, or starts again if it has `restart`, `seeding` or `lattice`."""
+
+    label: Name
+    outcome: Prose = Field(default="", description="What to look for afterwards.")
+    restart: bool = False
+    seeding: list[Placement] | None = Field(default=None, max_length=200)
+    lattice: Lattice | None = None
+
+
+class Lesson(Part):
+    question: Prose = ""
+    notice: Prose = ""
+    tries: list[Suggestion] = Field(default=[], max_length=12)
+
+
+class Model(Part):
+    """A cellweb model."""
+
+    format: Annotated[Literal[1], AS_NUMBER]
+    name: Prose = Field(default="", max_length=200)
+    lattice: Lattice = Lattice()
+    cell_types: list[CellType] = [CellType(name="cell")]
+    species: list[Species] = []
+    seeding: list[Placement] = Field(default=[], max_length=200)
+    reactions: list[Reaction]
+    schedule: list[Change] = []
+    stop: Stop = Stop()
+    seed: Count | None = Field(default=None, description="Used when the caller gives none.")
+    method: Annotated[Literal["auto", "pdm", "rrm", "mrrm"], AS_KEYWORD] = "auto"
+    units: Units = Units()
+    display: Display = Display()
+    lesson: Lesson = Lesson()
+
+    @classmethod
+    def _completed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        if given.get("cell_types") == []:
+            del given["cell_types"]
+        return given
+
+    @property
+    def type_names(self) -> list[str]:
+        return [cell_type.name for cell_type in self.cell_types]
+
+    @property
+    def species_names(self) -> list[str]:
+        return [species.name for species in self.species]
+
+    @property
+    def reaction_names(self) -> list[str]:
+        return [reaction.name for reaction in self.reactions]
+
+    @property
+    def changes(self) -> list[Change]:
+        """The schedule in the order in which it happens."""
+        return sorted(self.schedule, key=lambda change: change.at)
+
+    @property
+    def columns(self) -> list[str]:
+        """Of the table that a run of this model gives."""
+        return [
+            "time",
+            "cells",
+            *(f"cells_{name}" for name in self.type_names),
+            *(f"class_{j}" for j in range(self.lattice.eta + 1)),
+            *(f"amount_{name}" for name in self.species_names),
+            "events",
+            "trials",
+        ]
