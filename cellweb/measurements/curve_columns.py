@@ -14,6 +14,8 @@ def is_row_number(table: Table, name: str) -> bool:
     if name != table.names[0] or name not in table.unnamed or len(table.unnamed) == len(table.names):
         return False
     cells = table.cells(name)
+    if not any(map(names.time_rank, table.names)) and not names.axes(table.names):
+        return False  # It may be the days.
     return any(all(cell == str(row) for row, cell in enumerate(cells, first)) for first in (0, 1))
 
 
@@ -29,10 +31,13 @@ def time_column(table: Table) -> str:
                 message = f"The columns {quoted(time)} and {quoted(twin)} hold different times."
                 raise DataError(f"{message} Choose one, with the values that belong to it.", "time", [time, *twins])
         return time
-    for name in table.names:
-        if table.is_numeric(name, or_times=True) and names.key(name) not in names.SERIES | names.BOOKKEEPING:
-            if names.mentions(name, names.COUNTS) or names.is_confluence(name):
-                break
+    if named := next((name for name in table.names if names.time_rank(name)), None):
+        first = table.sample(named)[:1]
+        problem = f"holds {quoted(first[0])}, which is not a time" if first else "is empty"
+        raise DataError(f"The column {quoted(named)} {problem}. Correct it, or choose another.", "time", table.names)
+    numeric = [name for name in table.names if table.is_numeric(name, or_times=True) and not is_row_number(table, name)]
+    for name in [name for name in numeric if names.key(name) not in names.SERIES][:1]:
+        if not _names_cells(name) and names.key(name) not in names.PARTS | names.BOOKKEEPING:
             table.record.note(f"No column is called time, so {quoted(name)} was taken for it.")
             return name
     raise DataError("No column of times was found. Choose it, or head it “time”.", "time", table.names)

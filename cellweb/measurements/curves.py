@@ -15,7 +15,7 @@ def read_curves(table: Table) -> tuple[pd.DataFrame, str | None]:
     """The curves, and the unit of their times."""
     record = table.record
     points, unit, used = _across(table) if table.times_across else _down(table)
-    unused = [name for name in table.names if name not in used and table.sample(name)]
+    unused = [name for name in table.names if name not in used and (name not in table.unnamed or table.sample(name))]
     if unused := [name for name in unused if not is_row_number(table, name)]:
         record.note(f"Did not use the column{'s' * (len(unused) > 1)} {listed(unused, 12, quote=True)}.")
     if unit is None:
@@ -44,8 +44,8 @@ def _down(table: Table) -> tuple[pd.DataFrame, str | None, list[str]]:
         record.settled.update(quantity="count", combine="sum")
         moments, unit = _times(table, time, table.settle_decimal([time], thousands_unlikely=True))
         points = pd.DataFrame({"series": labels or "cells", "time": moments, "value": 1.0, "line": table.lines})
-        points = _drop_gaps(points, record).groupby(["series", "time"], as_index=False)
-        return points.agg(value=("value", "sum"), line=("line", "first")), unit, table.names
+        groups = _drop_gaps(points, record).groupby(["series", "time"], as_index=False)
+        return groups.agg(value=("value", "sum"), line=("line", "first")), unit, table.names
 
     values = values or value_columns(table, [time, *series])
     decimal, measured = _measure(table, values, [time])
@@ -109,22 +109,31 @@ def _labels(table: Table, series: list[str]) -> list[str]:
             table.record.note(f"{quoted(name)} is empty on {where}, where the label above was carried down.")
             cells = pd.Series(cells).mask(blank).ffill().fillna("unnamed").tolist()
         if table.is_numeric(name) and names.key(name) != "series" and name not in table.unnamed:
-            cells = [f"{name} {cell}" for cell in cells]
+            cells = [f"{name} {cell.removesuffix('.0')}" for cell in cells]
         columns.append(cells)
     return [", ".join(parts) for parts in zip(*columns, strict=True)]
+
+
+def _quantity(table: Table, values: list[str]) -> str:
+    # Incucyte names its measure above the table, and its columns after whatever was seeded.
+    metric = [title for title in table.titles if title.lower().startswith("metric")]
+    for described in (metric, values, table.titles):
+        if described is values and all("%" in "".join(table.sample(name)) for name in values):
+            return "confluence"
+        agree = all if described is values else any
+        if agree(map(names.is_confluence, described)):
+            return "confluence"
+        if agree(names.mentions(text, names.COUNTS) for text in described):
+            return "count"
+    table.record.note("The values were taken for cell counts. If they are percent confluence, choose that.")
+    return "count"
 
 
 def _measure(table: Table, values: list[str], others: list[str]) -> tuple[str, list[np.ndarray]]:
     """The decimal mark, and each column of values, checked against what it measures."""
     record = table.record
-    metric = [title for title in table.titles if title.lower().startswith("metric") or "conflu" in title.lower()]
-    percent = all(names.is_confluence(name) or "%" in "".join(table.sample(name)) for name in values)
-    named = all(names.mentions(name, names.COUNTS) for name in values)
-    guess = "confluence" if percent or (not named and any(map(names.is_confluence, metric))) else "count"
-    quantity = record.asked.quantity or guess
+    quantity = record.asked.quantity or _quantity(table, values)
     record.settled.update(quantity=quantity, values=tuple(values))
-    if not record.asked.quantity and quantity == "count" and not named and "count" not in "".join(metric).lower():
-        record.note("The values were taken for cell counts. If they are percent confluence, choose that.")
     decimal = table.settle_decimal([*others, *values], thousands_unlikely=quantity == "confluence")
     measured = []
     for name in values:
@@ -165,6 +174,13 @@ def _times(table: Table, name: str, decimal: str) -> tuple[np.ndarray, str | Non
         moments = np.array([known[cell] for cell in cells])
     else:
         moments = table.numbers(name, decimal)
+        if (
+            names.time_rank(name) == 1
+            and unit in (None, "hours")
+            and 30_000 < np.nanmin(moments, initial=np.inf) < 70_000
+        ):
+            record.note(f"Took {quoted(name)} for a spreadsheet's day numbers, and counted hours from the earliest.")
+            moments, unit = np.round((moments - np.nanmin(moments)) * 24, 5), "hours"
     table.require_readable(name, moments, decimal, "a time")
     if unit is None and record.export == exports.INCUCYTE:
         unit = "hours"

@@ -87,7 +87,8 @@ def _named_header(top: list[list[str]]) -> int | None:
     """The row that names a time or position column with values under it, or that holds the times itself."""
     best: int | None = None
     for index, row in enumerate(top[:-1]):
-        if best is not None and _values_in(row) > 1 and not any(map(names.time_rank, row[:60])):
+        fits_best = best is not None and _filled(row) <= _filled(top[best]) + 1
+        if fits_best and _values_in(row) > 1 and not any(map(names.time_rank, row[:60])):
             break
         if "POSITION_X" in row or (best is None and _times_across(row, top[index + 1])):
             return index
@@ -122,19 +123,19 @@ def _times_across(row: list[str], below: list[str]) -> bool:
 
 
 def _is_units(row: list[str]) -> bool:
-    return all(names.is_unit(cell) for cell in row if cell)
+    return all(names.is_unit(cell) or is_missing(cell) for cell in row)
 
 
 def _continues_header(row: list[str]) -> bool:
-    return not _values_in(row) and not all(map(is_missing, row))
+    return not _values_in(row)
 
 
 def _merge(heading: list[str], row: list[str], line: int, record: Record) -> list[str]:
     """Fold a row of units, or of replicates under each condition, into the names."""
     pairs = list(zip(heading, row + [""] * len(heading), strict=False))
-    if _is_units(row):
-        return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
-    if not row[0] and _filled(row) > 1:
+    if _is_units(row) and any(map(names.is_unit, row)):
+        return [f"{name} ({unit.strip('()[]')})" if names.is_unit(unit) else name for name, unit in pairs]
+    if not row[0] and not all(map(is_missing, row)):
         merged, group = [], ""
         for name, part in pairs:
             group = name or group

@@ -30,6 +30,7 @@ AVERAGES = _set("mean avg average median")
 OTHER_MEASURES = _set("dens density area size diameter intensity viability temperature temp volume dilution ph od")
 
 _TIME_WORDS = _set("time times timepoint elapsed zeit temps tiempo tempo tijd")
+_MEASURED = _set("count counts cells confluence doubling")
 _DATE_WORDS = _set("date datetime timestamp datum")
 _LENGTH_UNITS = {
     **dict.fromkeys(["um", "μm", "micron", "microns", "micrometer", "micrometers", "micrometre", "micrometres"], "um"),
@@ -42,7 +43,9 @@ _POSITION_WORDS = _set(
     " global local of mass in"
 )
 _BRACKETED = re.compile(r"[(\[].*?[)\]]")
-_MULTIPLIER = re.compile(r"(?:10\^|10\*\*|\b1e\+?|[x×*] ?10e)(\d\d?)\b|[x×*] ?1(0{2,9})\b|\b(thousands|millions)\b")
+_MULTIPLIER = re.compile(
+    r"(?:[x×*] ?1(?:0\^|0e|e\+?)|[(\[]10\^)(\d\d?)\b|[x×*] ?1(0{3,9})\b|\b(thousands|millions)\b",
+)
 
 
 @lru_cache(maxsize=4096)
@@ -57,8 +60,8 @@ def _bare_words(name: str) -> tuple[str, ...]:
 
 
 def key(name: str) -> str:
-    """The name without its unit, case, spaces and punctuation."""
-    return "".join(_bare_words(name))
+    """The name without its unit, case, spaces and punctuation, or CellProfiler's prefix."""
+    return "".join(_bare_words(name)).removeprefix("metadata")
 
 
 def mentions(name: str, vocabulary: frozenset[str]) -> bool:
@@ -72,14 +75,14 @@ def is_confluence(name: str) -> bool:
 def time_rank(name: str) -> int:
     """How good a time axis the name promises: 0 for none, and more for elapsed time than for a date."""
     own = _bare_words(name)
-    if not own or any(word.isdigit() for word in own) or (mentions(name, COUNTS - {"number"} | {"doubling"}) and own[1:]):
+    if not own or any(word.isdigit() for word in own) or _MEASURED.intersection(own):
         return 0
     if "elapsed" in own:
         return 6
     if _DATE_WORDS.intersection(own):
         return 1
-    if key(name) in FRAMES and not time_unit(name):
-        return 2
+    if key(name) in FRAMES:
+        return 5 if time_unit(name) else 2
     if own[0] in _TIME_WORDS or (own[0] == "t" and all(word in TIME_UNITS for word in own[1:])):
         return 5
     if (own[0] in TIME_UNITS and len(own[0]) > 1 and own[0] != "min") or _TIME_WORDS.intersection(own):
@@ -102,14 +105,12 @@ def is_unit(cell: str) -> bool:
 
 
 def multiplier(name: str) -> int:
-    """The factor in "Cells (×10⁴)" or "Count (thousands)". In "1e4 cells" alone the number is a label."""
+    """The factor in "Cells (×10⁴)" or "Count (thousands)". "5×10⁴ cells" is a label: the number seeded."""
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + unicodedata.normalize("NFKC", power[0]), name[:200].lower())
-    for unit in [*_BRACKETED.findall(text), *re.findall(r"(?:\sx|×).*", text)]:
-        if match := _MULTIPLIER.search(unit):
-            scales = mentions(_BRACKETED.sub(" ", name), COUNTS) or re.search(r"[x×*] ?1", unit) or match[3]
-            if scales and "seed" not in text:
-                return 10 ** int(match[1] or len(match[2] or "") or (3 if match[3] == "thousands" else 6))
-    return 1
+    match = _MULTIPLIER.search(text)
+    if not match or re.search(r"\d", text[: match.start()][-2:]) or "seed" in text or not mentions(name, COUNTS):
+        return 1
+    return 10 ** int(match[1] or len(match[2] or "") or (3 if match[3] == "thousands" else 6))
 
 
 def axes(names: list[str]) -> dict[str, str]:

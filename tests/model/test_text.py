@@ -21,6 +21,10 @@ def test_other_bytes_are_read_as_western_european():
     assert decode(b"\xb5m \x81") == ("µm \x81", "latin-1")
 
 
+def test_one_damaged_byte_spoils_only_itself():
+    assert decode(TEXT.encode() + b"\xe9") == (TEXT + "\ufffd", "utf-8")
+
+
 def test_any_bytes_give_text_that_can_be_written_again():
     generator = random.Random(1)
     for _ in range(500):
