@@ -1,0 +1,179 @@
+"""The same numbered runs of one model, or of several."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cellweb.experiments import arguments
+from cellweb.experiments.crews import Crew
+from cellweb.experiments.experiment import Arrays, Experiment
+from cellweb.experiments.recording import ENDING, Batch, packed
+from cellweb.experiments.statistics import Sample
+from cellweb.model.files import load, to_document
+from cellweb.model.schema import Model
+
+MOST_COMPARED = 12
+_BATCH_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class Store:
+    """Indexed by variant and run."""
+
+    rows: NDArray[np.int64]
+    endings: NDArray[Any]
+    finished: NDArray[np.bool_]
+
+
+class Variants(Experiment):
+    """`runs` runs of each of `count` models. Run i of every model has the random stream i of the seed."""
+
+    def __init__(self, count: int, runs: Any, times: NDArray[np.float64], seed: int) -> None:
+        self.count, self.runs, self.times, self.seed = count, arguments.whole("runs", runs), times, seed
+        self.total = count * self.runs
+        self._width = max(len(model.columns) for model in self.typical_models()) - 1
+        arguments.check_memory(self.result_bytes())
+        self.store = self._allocate(0)
+
+    @abstractmethod
+    def variant(self, index: int) -> Model:
+        """Its `method` is the one to use."""
+
+    def result_bytes(self) -> int:
+        return 2 * self.total * (8 * len(self.times) * (self._width + 2) + ENDING.itemsize)  # the rows, and a table
+
+    def _allocate(self, runs: int) -> Store:
+        shape = self.count, runs
+        rows = np.zeros((*shape, len(self.times), self._width), np.int64)
+        return Store(rows, np.zeros(shape, ENDING), np.zeros(shape, bool))
+
+    def carry_out(self, crew: Crew) -> None:
+        self.store = store = self._allocate(self.runs)
+        paces: dict[int, tuple[float, bool]] = {}
+        for batch, (rows, endings, seconds, light) in crew.map(self._batches(crew, paces)):
+            place = batch.variant, slice(batch.first, batch.first + len(rows))
+            store.rows[place][..., : rows.shape[-1]], store.endings[place] = rows, endings
+            store.finished[place] = True
+            self.done += len(rows)
+            paces[batch.variant] = seconds, light
+
+    def _batches(self, crew: Crew, paces: dict[int, tuple[float, bool]]) -> Iterator[Batch]:
+        """The variants take turns, so that all curves fill in together. Batches grow once a run has been timed."""
+        started, left = [0] * self.count, self.total
+        texts: dict[int, tuple[str, str]] = {}
+        while left:
+            for index, first in enumerate(started):
+                if first == self.runs:
+                    continue
+                if index not in texts:
+                    if len(texts) > MOST_COMPARED:
+                        texts.clear()
+                    texts[index] = packed(model := self.variant(index)), model.method
+                seconds, light = paces.get(index, (math.inf, False))
+                share = left if light else left / (2 * crew.width)
+                count = int(min(crew.batch_seconds / (seconds + 1e-9), share, _BATCH_ROWS / len(self.times)))
+                count = min(max(1, count), self.runs - first)
+                started[index], left = first + count, left - count
+                text, method = texts[index]
+                yield Batch(text, self.seed, method, self.times, index, first, count, crew.max_sites, light)
+
+    def sample(self, index: int = 0) -> Sample:
+        """The finished runs of one variant."""
+        store = self.store
+        runs = np.flatnonzero(store.finished[index])
+        return Sample(self.variant(index), self.times, runs, store.rows[index], store.endings[index, runs])
+
+    def save(self) -> Arrays:
+        return {"rows": self.store.rows, "endings": self.store.endings}
+
+    def restore(self, saved: Arrays) -> None:
+        self.store = Store(saved["rows"], saved["endings"], np.ones((self.count, self.runs), bool))
+        self.done = self.total
+
+
+def with_method(model: Any, method: Any) -> Model:
+    model = load(model)
+    return model.model_copy(update={"method": arguments.method_for(model, method)})
+
+
+class Ensemble(Variants):
+    def __init__(
+        self, model: Any, until: Any, runs: Any = 30, samples: Any = 101, seed: Any = None, method: Any = None
+    ) -> None:
+        self.model = with_method(model, method)
+        times = arguments.even_times(self.model, until, samples)
+        super().__init__(1, runs, times, arguments.seed_for(self.model, seed))
+
+    def variant(self, index: int) -> Model:
+        return self.model
+
+    def typical_models(self) -> list[Model]:
+        return [self.model]
+
+    def settings(self) -> dict[str, Any]:
+        sizes = {"runs": self.runs, "until": float(self.times[-1]), "samples": len(self.times)}
+        return sizes | {"model": to_document(self.model)}
+
+    def table(self) -> pd.DataFrame:
+        return self.sample().table()
+
+
+class Comparison(Variants):
+    """Several models, each under its label."""
+
+    def __init__(
+        self,
+        models: Mapping[str, Any],
+        until: Any,
+        runs: Any = 30,
+        samples: Any = 101,
+        seed: Any = None,
+        method: Any = None,
+    ) -> None:
+        if not 1 <= len(models) <= MOST_COMPARED:
+            raise ValueError(f"A comparison takes 1 to {MOST_COMPARED} models, not {len(models)}.")
+        self.labels = list(models)
+        self.models = [with_method(model, method) for model in models.values()]
+        if len(units := {model.units.time for model in self.models} - {None}) > 1:
+            named = " and ".join(sorted(map(str, units)))
+            raise ValueError(f"These models count time in {named}. Give them one unit to compare them.")
+        times = arguments.even_times(self.models[0], until, samples)
+        super().__init__(len(models), runs, times, arguments.seed_for(self.models[0], seed))
+
+    def variant(self, index: int) -> Model:
+        return self.models[index]
+
+    def typical_models(self) -> list[Model]:
+        return self.models
+
+    def settings(self) -> dict[str, Any]:
+        sizes = {"runs": self.runs, "until": float(self.times[-1]), "samples": len(self.times)}
+        return sizes | {"models": dict(zip(self.labels, map(to_document, self.models), strict=True))}
+
+    def samples(self) -> dict[str, Sample]:
+        return {label: self.sample(index) for index, label in enumerate(self.labels)}
+
+    def table(self) -> pd.DataFrame:
+        return stacked({label: sample.table() for label, sample in self.samples().items()})
+
+    def summary(self) -> pd.DataFrame:
+        return stacked({label: sample.summary() for label, sample in self.samples().items()})
+
+    def outcomes(self) -> pd.DataFrame:
+        return stacked({label: sample.outcomes() for label, sample in self.samples().items()})
+
+
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One table, after a first column, model. A column that a model lacks is empty there; counts stay whole."""
+    shared = set.intersection(*(set(table) for table in tables.values()))
+    parts = {
+        label: table.astype({name: "Int64" for name in table.select_dtypes("int64") if name not in shared})
+        for label, table in tables.items()
+    }
+    return pd.concat(parts, names=["model"]).reset_index(level=0).reset_index(drop=True)

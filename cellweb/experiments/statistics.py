@@ -1,0 +1,124 @@
+"""What a set of runs says. Runs that ended early count throughout, with their last state."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cellweb.model.schema import Model, nearest
+from cellweb.model.values import quoted
+
+BAND = (0.05, 0.95)  # the band holds the middle 90% of runs
+_Z = 1.959964
+
+
+def column_index(model: Model, column: str) -> int:
+    """Its place in a row, which has no time."""
+    if column not in (columns := model.columns[1:]):
+        raise ValueError(f"There is no column called {quoted(column)}. {nearest(column, columns)}")
+    return columns.index(column)
+
+
+def rows_table(model: Model, times: NDArray[Any], rows: NDArray[Any]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=model.columns[1:], copy=False)
+    table.insert(0, "time", times)
+    return table
+
+
+def wilson_interval(successes: int, tries: int) -> tuple[float, float]:
+    """95% limits of a chance, which stay sensible at none and all."""
+    if not tries:
+        return 0.0, 1.0
+    centre = successes + _Z**2 / 2
+    reach = _Z * math.sqrt(successes * (tries - successes) / tries + _Z**2 / 4)
+    return max(0.0, (centre - reach) / (tries + _Z**2)), min(1.0, (centre + reach) / (tries + _Z**2))
+
+
+@dataclass(frozen=True)
+class Spread:
+    """At each sample time. NaN where there are too few runs."""
+
+    mean: NDArray[np.float64]
+    sd: NDArray[np.float64]
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Extinction:
+    """A run is extinct if it ends with no cells. `times` are those of the extinct runs' last deaths, ascending."""
+
+    runs: int
+    times: NDArray[np.float64]
+
+    @property
+    def chance(self) -> float:
+        return len(self.times) / self.runs if self.runs else math.nan
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return wilson_interval(len(self.times), self.runs)
+
+    @property
+    def mean_time(self) -> float:
+        """Among the extinct runs."""
+        return float(self.times.mean()) if len(self.times) else math.nan
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The runs of one model that had finished when it was taken. `runs` are their numbers, and index `rows`."""
+
+    model: Model
+    times: NDArray[np.float64]
+    runs: NDArray[np.intp]
+    rows: NDArray[np.int64]
+    endings: NDArray[Any]
+
+    def values(self, column: str) -> NDArray[np.int64]:
+        """[run, time]"""
+        return self.rows[self.runs, :, column_index(self.model, column)]
+
+    def finals(self, column: str) -> NDArray[np.int64]:
+        return self.rows[self.runs, -1, column_index(self.model, column)]
+
+    def spread(self, column: str) -> Spread:
+        values, unknown = self.values(column).astype(float), np.full(len(self.times), np.nan)
+        if not len(values):
+            return Spread(unknown, unknown, unknown, unknown)
+        low, high = np.quantile(values, BAND, axis=0)
+        return Spread(values.mean(axis=0), values.std(axis=0, ddof=1) if len(values) > 1 else unknown, low, high)
+
+    def extinction(self) -> Extinction:
+        times = self.endings["extinction_time"]
+        return Extinction(len(times), np.sort(times[~np.isnan(times)]))
+
+    def reasons(self) -> dict[str, int]:
+        """How many runs ended early, by reason."""
+        names, counts = np.unique(self.endings["reason"], return_counts=True)
+        return {name.decode(): int(count) for name, count in zip(names, counts, strict=True) if name}
+
+    def table(self) -> pd.DataFrame:
+        """A row for each run and time."""
+        width = len(self.model.columns) - 1
+        rows = self.rows[self.runs, :, :width].reshape(-1, width)
+        table = rows_table(self.model, np.tile(self.times, len(self.runs)), rows)
+        table.insert(0, "run", np.repeat(self.runs, len(self.times)))
+        return table
+
+    def summary(self) -> pd.DataFrame:
+        """What the curves and bands show: a row for each quantity and time."""
+        parts = [
+            pd.DataFrame({"quantity": column, "time": self.times, "runs": len(self.runs), **vars(self.spread(column))})
+            for column in self.model.columns[1:]
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+    def outcomes(self) -> pd.DataFrame:
+        """A row for each run: how it ended, and its final values."""
+        endings = {name: self.endings[name] for name in ("end_time", "extinction_time")}
+        finals = {column: self.finals(column) for column in self.model.columns[1:]}
+        return pd.DataFrame({"run": self.runs, "reason": self.endings["reason"].astype(str), **endings, **finals})
