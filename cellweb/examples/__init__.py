@@ -10,7 +10,17 @@ from cellweb.model.values import quoted
 
 OPENING = "living-culture"
 GROUPS: dict[str, list[str]] = {
-    "Start here": [OPENING],
+    "In the dish": [OPENING, "scratch-assay", "colony-growth", "nutrient", "cell-cycle"],
+    "Tumours and infections": ["starved-tumour", "drug-resistance", "infection", "spheroid"],
+    "Survival and competition": ["extinction-threshold", "allee-effect", "rock-paper-scissors"],
+    "Experiments from Boldog's paper": [
+        "paper-growth",
+        "paper-synthesis-equal",
+        "paper-synthesis-crossing",
+        "paper-death-inhibited",
+        "paper-death-promoted",
+        "paper-death-spontaneous",
+    ],
 }
 
 
