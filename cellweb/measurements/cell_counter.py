@@ -5,7 +5,7 @@ import re
 from defusedxml import ElementTree
 
 from cellweb.measurements.reading import DataError, Record
-from cellweb.measurements.sources import Grid
+from cellweb.measurements.sources import Grid, Row
 
 CELL_COUNTER = "ImageJ Cell Counter"
 
@@ -21,11 +21,11 @@ def marker_grid(text: str, record: Record) -> Grid:
     if root.tag != "CellCounter_Marker_File":
         raise DataError("This XML file is not from ImageJ's Cell Counter. Export the positions as CSV, and open that.")
     record.export = CELL_COUNTER
-    rows = [["x (pixels)", "y (pixels)", "z (slice)", "type"]]
+    rows: list[Row] = [("x (pixels)", "y (pixels)", "z (slice)", "type")]
     for group in root.iterfind("Marker_Data/Marker_Type"):
         name = (group.findtext("Name") or "").strip() or f"Type {(group.findtext('Type') or '').strip()}"
         for marker in group.iterfind("Marker"):
-            rows.append([*(marker.findtext(f"Marker{axis}") or "" for axis in "XYZ"), name])
+            rows.append((*(marker.findtext(f"Marker{axis}") or "" for axis in "XYZ"), name))
     if len(rows) == 1:
         raise DataError("This Cell Counter file has no markers. Mark the cells and save it again.")
     starts = [number for number, line in enumerate(text.split("\n"), 1) for _ in re.findall("<Marker[ />]", line)]

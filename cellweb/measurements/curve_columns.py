@@ -5,7 +5,7 @@ from collections.abc import Callable
 from cellweb.measurements import exports, names
 from cellweb.measurements.reading import DataError
 from cellweb.measurements.table import Table
-from cellweb.measurements.times import is_time
+from cellweb.measurements.times import LETTERED
 from cellweb.measurements.wording import quoted
 
 
@@ -33,6 +33,8 @@ def time_column(table: Table) -> str:
         return time
     if named := next((name for name in table.names if names.time_rank(name)), None):
         first = table.sample(named)[:1]
+        if first and LETTERED.fullmatch(first[0]):
+            return named
         problem = f"holds {quoted(first[0])}, which is not a time" if first else "is empty"
         raise DataError(f"The column {quoted(named)} {problem}. Correct it, or choose another.", "time", table.names)
     numeric = [name for name in table.names if table.is_numeric(name, or_times=True) and not is_row_number(table, name)]
@@ -43,25 +45,35 @@ def time_column(table: Table) -> str:
     raise DataError("No column of times was found. Choose it, or head it “time”.", "time", table.names)
 
 
-def series_columns(table: Table, taken: list[str], times_repeat: bool) -> list[str]:
-    """The columns whose labels tell one curve from another."""
+def series_columns(table: Table, taken: list[str], times: list[str] | None) -> list[str]:
+    """The columns whose labels tell one curve from another. `times` is None where they run along the header."""
     if (asked := table.record.asked.series) is not None:
         return list(dict.fromkeys(table.find(name, "series") for name in asked if name))
+    free = [
+        name
+        for name in table.names
+        if name not in taken and table.sample(name) and names.key(name) not in names.PARTS | names.BOOKKEEPING
+    ]
+    text = {name for name in free if not table.is_numeric(name, or_times=True)}
+    if times is None:
+        return [name for name in free if name in text or names.key(name) in names.SERIES]
+    free = [name for name in free if not names.time_rank(name)]
+    moments = len(set(times) - {""})
+    if moments == len(times) - times.count(""):  # No time repeats, so a label can only name the one curve.
+        named = [name for name in free if name in text and names.key(name) in names.SERIES]
+        return [name for name in named if len(set(table.cells(name)) - {""}) == 1]
     found = []
-    for name in table.names:
-        key, sample = names.key(name), table.sample(name)
-        if name in taken or not sample or key in names.PARTS | names.BOOKKEEPING:
-            continue
-        if names.time_rank(name) and not table.times_across:
-            continue
-        labels = len(set(table.cells(name)))
-        text = not table.is_numeric(name, or_times=True)
-        if table.times_across:
-            wanted = text or key in names.SERIES
-        elif key in names.SERIES:
-            wanted = labels < len(table.lines) if times_repeat else text and labels == 1
+    for name in free:
+        cells = table.cells(name)
+        labels = len(set(cells))
+        if names.key(name) in names.SERIES:
+            wanted = labels < len(cells)
+        elif name in text:
+            wanted = 1 < labels < len(cells)
         else:
-            wanted = text and times_repeat and 1 < labels < len(table.lines) and not any(map(is_time, sample))
+            # Numbers that recur at every time, such as seeding densities, are labels and not measurements.
+            possible = moments > 1 and 1 < labels <= len(cells) // moments and names.key(name) not in names.COUNTS
+            wanted = possible and len(set(zip(times, cells, strict=True))) == moments * labels
         if wanted:
             found.append(name)
     return found
@@ -80,6 +92,8 @@ def value_columns(table: Table, taken: list[str]) -> list[str]:
     found = [name for name in found if names.time_rank(name) < 4 and not names.mentions(name, names.SPREADS)]
     found = _without(found, lambda name: names.key(name) in names.PARTS | names.BOOKKEEPING or names.time_rank(name))
     found = _without(found, lambda name: names.key(name) in ("dose", "concentration", "replicate", "rep", "plate"))
+    if any(names.mentions(name, names.AVERAGES) for name in found):
+        found = _without(found, lambda name: names.key(name) == "n")  # Beside a mean, it is the sample size.
     found = _without(found, lambda name: names.mentions(name, names.AVERAGES))
     if any(_names_cells(name) and not names.mentions(name, names.OTHER_MEASURES) for name in found):
         found = _without(found, lambda name: names.mentions(name, names.OTHER_MEASURES))

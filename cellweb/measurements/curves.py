@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cellweb.measurements import exports, names, times
+from cellweb.measurements import names, times
 from cellweb.measurements.curve_columns import is_row_number, series_columns, time_column, value_columns
 from cellweb.measurements.numbers import is_number
 from cellweb.measurements.reading import DataError, Record
 from cellweb.measurements.table import Table
+from cellweb.measurements.time_axis import read_times
 from cellweb.measurements.wording import counted, listed, on_lines, quoted
 
 
@@ -19,7 +20,7 @@ def read_curves(table: Table) -> tuple[pd.DataFrame, str | None]:
     if unused := [name for name in unused if not is_row_number(table, name)]:
         record.note(f"Did not use the column{'s' * (len(unused) > 1)} {listed(unused, 12, quote=True)}.")
     if unit is None:
-        record.note("The file gives no unit of time. Times are kept as written.")
+        record.note("The file gives no known unit of time. Times are kept as written.")
     elif unit != "frames":
         record.settled["time_unit"] = unit
     points = _combine(_drop_gaps(points, record), table, unused)
@@ -34,22 +35,21 @@ def _down(table: Table) -> tuple[pd.DataFrame, str | None, list[str]]:
     values = _asked_values(table)
     if time in values:
         raise DataError(f"{quoted(time)} can't be both the time and a value. Choose another.", "values", table.names)
-    filled = [cell for cell in table.cells(time) if cell]
-    series = series_columns(table, [time, *values], times_repeat=len(set(filled)) < len(filled))
+    series = series_columns(table, [time, *values], table.cells(time))
     record.settled.update(time=time, series=tuple(series))
     labels = _labels(table, series)
 
     if not values and (axes := names.axes(table.names)) and record.asked.kind and _lists_cells(table, axes):
         record.note(f"Each row is one cell, so the rows of each {quoted(time)} were counted.")
         record.settled.update(quantity="count", combine="sum")
-        moments, unit = _times(table, time, table.settle_decimal([time], thousands_unlikely=True))
+        moments, unit = read_times(table, time, table.settle_decimal([time], thousands_unlikely=True))
         points = pd.DataFrame({"series": labels or "cells", "time": moments, "value": 1.0, "line": table.lines})
         groups = _drop_gaps(points, record).groupby(["series", "time"], as_index=False)
         return groups.agg(value=("value", "sum"), line=("line", "first")), unit, table.names
 
     values = values or value_columns(table, [time, *series])
     decimal, measured = _measure(table, values, [time])
-    moments, unit = _times(table, time, decimal)
+    moments, unit = read_times(table, time, decimal)
     if not labels:
         curve_names = np.repeat(np.array(values, dtype=object), len(moments))
     elif len(values) == 1:
@@ -73,7 +73,7 @@ def _across(table: Table) -> tuple[pd.DataFrame, str | None, list[str]]:
     if twin := next((name for name in table.names if name.endswith(" (2)") and name[:-4] in timed), None):
         raise DataError(f"The header has the time {quoted(twin[:-4])} twice. Give each replicate a row of its own.")
     values = _asked_values(table) or timed
-    series = series_columns(table, timed, times_repeat=True)
+    series = series_columns(table, timed, None)
     record.settled["series"] = tuple(series)
     decimal, measured = _measure(table, values, [])
     unit: str | None = record.asked.time_unit
@@ -111,7 +111,7 @@ def _labels(table: Table, series: list[str]) -> list[str]:
         if table.is_numeric(name) and names.key(name) != "series" and name not in table.unnamed:
             cells = [f"{name} {cell.removesuffix('.0')}" for cell in cells]
         columns.append(cells)
-    return [", ".join(parts) for parts in zip(*columns, strict=True)]
+    return list(map(", ".join, zip(*columns, strict=True)))
 
 
 def _quantity(table: Table, values: list[str]) -> str:
@@ -150,43 +150,6 @@ def _measure(table: Table, values: list[str], others: list[str]) -> tuple[str, l
     if quantity == "confluence" and not any((column > 1).any() for column in measured):
         record.note("No confluence is above 1%. If the values are fractions, multiply them by 100 in the file.")
     return decimal, measured
-
-
-def _times(table: Table, name: str, decimal: str) -> tuple[np.ndarray, str | None]:
-    record, cells, sample = table.record, table.cells(name), table.sample(name)
-    unit = record.asked.time_unit or names.time_unit(name)
-    if any(map(times.is_clock, sample)):
-        dated = (other for other in table.names if names.time_rank(other) == 1 and other != name)
-        if date := next((other for other in dated if ":" not in "".join(table.sample(other))), None):
-            cells = [f"{day} {clock}" if clock else "" for day, clock in zip(table.cells(date), cells, strict=True)]
-            sample = cells[:20]
-            record.note(f"Joined {quoted(date)} to the times of day in {quoted(name)}.")
-        else:
-            record.note(f"Read times like {quoted(sample[-1])} as elapsed hours and minutes.")
-            unit = record.asked.time_unit or "hours"
-    if any(map(times.is_date, sample)):
-        unit = record.asked.time_unit or "hours"
-        moments = times.since_first_date(cells, table.lines, unit, record)
-        record.note(f"Turned the dates into {unit} since the earliest.")
-    elif any(map(times.is_time, sample)):
-        unit = unit or times.written_unit(cells)
-        known = {cell: times.duration(cell, unit, decimal) for cell in set(cells)}
-        moments = np.array([known[cell] for cell in cells])
-    else:
-        moments = table.numbers(name, decimal)
-        if (
-            names.time_rank(name) == 1
-            and unit in (None, "hours")
-            and 30_000 < np.nanmin(moments, initial=np.inf) < 70_000
-        ):
-            record.note(f"Took {quoted(name)} for a spreadsheet's day numbers, and counted hours from the earliest.")
-            moments, unit = np.round((moments - np.nanmin(moments)) * 24, 5), "hours"
-    table.require_readable(name, moments, decimal, "a time")
-    if unit is None and record.export == exports.INCUCYTE:
-        unit = "hours"
-    if unit is None and names.key(name) in ("frame", "framenumber", "timeindex", "slice"):
-        unit = "frames"
-    return moments, unit
 
 
 def _drop_gaps(points: pd.DataFrame, record: Record) -> pd.DataFrame:

@@ -1,12 +1,13 @@
 """Finds the table in a grid: title lines, the header and its units, the rows, and what trails them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 
 from cellweb.measurements import names
 from cellweb.measurements.numbers import is_missing, is_number, number
 from cellweb.measurements.reading import DataError, Record
-from cellweb.measurements.sources import Grid
+from cellweb.measurements.sources import Grid, Row
 from cellweb.measurements.table import Table
 from cellweb.measurements.times import duration, duration_parts, is_time
 from cellweb.measurements.wording import counted, on_lines, quoted
@@ -53,7 +54,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or is_time(cell)
 
 
-def _values_in(row: list[str]) -> int:
+def _values_in(row: Sequence[str]) -> int:
     return sum(map(_is_value, row[:60]))
 
 
@@ -74,8 +75,10 @@ def _locate(top: list[list[str]], grid: Grid, record: Record) -> tuple[int | Non
     # The first rows of data may have gaps; a title such as "Passage, 4" has words where the data has numbers.
     while 0 < start < len(top) and counts[start - 1] and _same_shape(top[start - 1], top[start]):
         start -= 1
-    if asked is None and 0 < start < len(top) and _filled(top[start - 1]) >= max(2, _filled(top[start]) // 2):
-        return start - 1, start
+    if asked is None and 0 < start < len(top):
+        above = top[start - 1]
+        if any(above[1:]) and 2 * _filled(above) >= _filled(top[start]) - 1:
+            return start - 1, start
     return None, start
 
 
@@ -102,7 +105,7 @@ def _named_header(top: list[list[str]]) -> int | None:
     return best
 
 
-def _times_across(row: list[str], below: list[str]) -> bool:
+def _times_across(row: list[str], below: Sequence[str]) -> bool:
     """Whether the row is like "Well, 0 h, 24 h" or "Time, 0, 24", over rows that are each a series."""
     first = next((place for place, cell in enumerate(row) if is_number(cell) or duration_parts(cell)), len(row))
     cells = [cell for cell in row[first:] if is_number(cell) or duration_parts(cell)]
@@ -116,7 +119,7 @@ def _times_across(row: list[str], below: list[str]) -> bool:
     known = all(not cell or names.time_rank(cell) or names.key(cell) in names.SERIES for cell in labels)
     if not labels or not known or not any(cell.strip() and not _is_value(cell) for cell in below[:first]):
         return False
-    if any(cell[-1:].isdigit() for cell in labels) or (any(labels) and labels == below[:first]):
+    if any(cell[-1:].isdigit() for cell in labels) or (any(labels) and labels == list(below[:first])):
         return False
     times = [duration(cell.replace(",", "."), "hours", "point") for cell in cells]
     return all(earlier < later for earlier, later in pairwise(times))
@@ -146,7 +149,7 @@ def _merge(heading: list[str], row: list[str], line: int, record: Record) -> lis
     return heading
 
 
-def _body(grid: Grid, header: int | None, start: int, record: Record) -> tuple[list[list[str]], list[int]]:
+def _body(grid: Grid, header: int | None, start: int, record: Record) -> tuple[list[Row], list[int]]:
     end = len(grid.rows)
     while end > start and _is_footer(grid.rows, start, end - 1):
         end -= 1
@@ -166,7 +169,7 @@ def _body(grid: Grid, header: int | None, start: int, record: Record) -> tuple[l
     return rows, lines
 
 
-def _is_footer(rows: list[list[str]], start: int, index: int) -> bool:
+def _is_footer(rows: list[Row], start: int, index: int) -> bool:
     row = rows[index]
     if len(rows) - index > SEARCHED_ROWS:
         return False
@@ -175,11 +178,11 @@ def _is_footer(rows: list[list[str]], start: int, index: int) -> bool:
     for place, cell in enumerate(row[:3]):
         if cell.strip(" :").lower() in names.SUMMARY_ROWS:
             # A series may be called "total" too, but then it has other rows.
-            return not any(other[place : place + 1] == [cell] for other in rows[start:index])
+            return not any(other[place : place + 1] == (cell,) for other in rows[start:index])
     return False
 
 
-def _fit_heading(heading: list[str], rows: list[list[str]], lines: list[int], record: Record) -> list[str]:
+def _fit_heading(heading: list[str], rows: list[Row], lines: list[int], record: Record) -> list[str]:
     """One name for each column. A row with too many cells has slipped, and would be misread."""
     widths = Counter(map(len, rows))
     width = len(heading) or widths.most_common(1)[0][0]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -63,12 +64,14 @@ def number(cell: str, decimal: str) -> float:
 
 
 def numbers(cells: list[str], decimal: str) -> np.ndarray:
-    """`number` for a whole column, quickly where the column is plain."""
-    if not _NOT_SIMPLE[decimal].search("\n".join(cells)):
-        try:
-            plain = cells if decimal == "point" else [cell.replace(",", ".") for cell in cells]
-            return np.array([float(cell or "nan") for cell in plain])
-        except ValueError:
-            pass
-    known = {cell: number(cell, decimal) for cell in set(cells)}
-    return np.array([known[cell] for cell in cells])
+    """`number` for a whole column. It goes in blocks, so that one "NA" does not slow the rest."""
+    return np.concatenate([_block(cells[start : start + 250], decimal) for start in range(0, len(cells), 250)])
+
+
+def _block(cells: list[str], decimal: str) -> np.ndarray:
+    joined = "\n".join(cells)
+    if not _NOT_SIMPLE[decimal].search(joined):
+        with suppress(ValueError):
+            plain = joined.replace(",", ".").split("\n")
+            return np.array([cell or "nan" for cell in plain], dtype=float).reshape(len(cells))
+    return np.array([number(cell, decimal) for cell in cells])

@@ -1,38 +1,41 @@
 """Named columns of text, and their careful conversion to numbers."""
 
+from operator import itemgetter
+
 import numpy as np
 
 from cellweb.measurements import numbers
 from cellweb.measurements.reading import DataError, Record
+from cellweb.measurements.sources import Row
 from cellweb.measurements.times import duration_parts, is_time
 from cellweb.measurements.wording import quoted
 
 
 class Table:
-    def __init__(self, names: list[str], rows: list[list[str]], lines: list[int], record: Record) -> None:
+    def __init__(self, names: list[str], rows: list[Row], lines: list[int], record: Record) -> None:
         self.names = names
         self.lines = lines
         self.record = record
         self.titles: list[str] = []
         self.unnamed: set[str] = set()
         self.times_across = False
-        self._rows = rows
+        self._rows = [row if len(row) >= len(names) else row + ("",) * (len(names) - len(row)) for row in rows]
+        self._samples: dict[str, list[str]] = {}
         self._places = {name: place for place, name in enumerate(names)}
         self._columns: dict[str, list[str]] = {}
 
     def cells(self, name: str) -> list[str]:
         if name not in self._columns:
-            place = self._places[name]
-            self._columns[name] = [row[place].strip() if place < len(row) else "" for row in self._rows]
+            self._columns[name] = list(map(str.strip, map(itemgetter(self._places[name]), self._rows)))
         return self._columns[name]
 
     def sample(self, name: str) -> list[str]:
         """Some filled cells, from all along the column."""
-        filled = [cell for cell in self.cells(name) if cell]
-        spread = filled[:: len(filled) // 20 + 1]
-        return [cell for cell in spread if not numbers.is_missing(cell)] or [
-            cell for cell in dict.fromkeys(filled) if not numbers.is_missing(cell)
-        ][:20]
+        if name not in self._samples:
+            cells = self.cells(name)
+            spread = [cell for cell in cells[:: len(cells) // 20 + 1] if not numbers.is_missing(cell)]
+            self._samples[name] = spread or [cell for cell in dict.fromkeys(cells) if not numbers.is_missing(cell)][:20]
+        return self._samples[name]
 
     def is_numeric(self, name: str, or_times: bool = False) -> bool:
         """True despite some bad cells, so that a typing slip is reported and does not hide its column."""

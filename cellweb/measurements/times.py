@@ -22,7 +22,8 @@ _UNIT = "|".join(sorted(TIME_UNITS, key=len, reverse=True))
 _AMOUNT = r"\d+(?:[.,]\d+)*"
 _PART = re.compile(rf"({_AMOUNT})\s?({_UNIT})")
 _PARTS = re.compile(rf"(?:t\s?=?\s?)?((?:{_AMOUNT}\s?(?:{_UNIT})\s?){{1,4}})")
-# Single letters are left out, because D3 and H12 are wells.
+# D3 and H12 are wells too, so single letters count only in a column that is known to hold times.
+LETTERED = re.compile(r"([dht])\s?(\d+)", re.IGNORECASE)
 _UNIT_FIRST = re.compile(rf"(day|hour|tag|jour|dia|día)[ _]?({_AMOUNT})")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _SHORT_DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4}|\d\d)(?:,? (.*))?")

@@ -73,11 +73,11 @@ def _sheet_grid(sheet: Any) -> Grid:
             raise DataError(f"The sheet {quoted(sheet.title)} spans too many cells. Copy the table to a new workbook.")
         row = ["" if cell.value is None else _cell_text(cell) for cell in cells]
         if "".join(row).strip():
-            grid.rows.append(row)
+            grid.rows.append(tuple(row))
             grid.lines.append(line)
     width = max(map(len, grid.rows), default=0)
-    for row in grid.rows[:200]:  # A header's empty cells are not stored, yet they still head a column.
-        row.extend([""] * (width - len(row)))
+    # A header's empty cells are not stored, yet they still head a column.
+    grid.rows[:200] = [row + ("",) * (width - len(row)) for row in grid.rows[:200]]
     return grid
 
 

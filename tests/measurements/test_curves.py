@@ -73,6 +73,21 @@ def test_replicates_stay_apart():
     assert list(curves(read("day,A,A\n0,1,2\n"))) == ["A", "A (2)"]
 
 
+def test_numbers_that_recur_at_every_time_are_labels():
+    text = "time,seeded,count\n0,1000,5\n0,2000,6\n1,1000,7\n1,2000,9\n"
+    assert curves(read(text)) == {"seeded 1000": {0: 5, 1: 7}, "seeded 2000": {0: 6, 1: 9}}
+
+
+def test_a_summary_table_gives_its_means():
+    assert curves(read("Time,Mean,SD,N\n0,100,5,3\n24,200,9,3\n")) == {"Mean": {0: 100, 24: 200}}
+
+
+@pytest.mark.parametrize(("letter", "unit"), [("D", "days"), ("T", None)])
+def test_lettered_times_are_read(letter, unit):
+    reading = read(f"Time,Well,Value\n{letter}0,D3,5\n{letter}2,D3,9\n")
+    assert (curves(reading), reading.unit) == ({"D3": {0: 5, 2: 9}}, unit)
+
+
 STRIPS = (
     "Position,Cells1,Dens1,AvgCell,CellSD,Time\n25,3,1e-4,4,1,0\n75,5,2e-4,4,1,0\n25,6,3e-4,7,1,12\n75,8,4e-4,7,1,12\n"
 )
@@ -165,6 +180,7 @@ def test_what_is_ambiguous_is_asked(text, choice, answers):
         ("time,A,time,B\n0,5,0,6\n1,7,2,8\n", "different times"),
         ("position,count,time\n1,5,\n2,6,\n", "“time” is empty"),
         ("position,count\n1,5\n2,6\n", "No column of times"),
+        ("time,count\n22:00,5\n23:00,6\n01:00,9\n", "Line 4.*earlier than the first"),
         ("time,count\n", "no rows of numbers"),
         (" \n", "is empty"),
     ],

@@ -1,0 +1,58 @@
+"""A column of times, however they are written, as numbers in one unit."""
+
+import numpy as np
+
+from cellweb.measurements import exports, names, times
+from cellweb.measurements.numbers import numbers
+from cellweb.measurements.table import Table
+from cellweb.measurements.wording import quoted
+
+
+def read_times(table: Table, name: str, decimal: str) -> tuple[np.ndarray, str | None]:
+    """The times, with NaN for gaps, and their unit."""
+    record, cells, sample = table.record, table.cells(name), table.sample(name)
+    unit = record.asked.time_unit or names.time_unit(name)
+    if sample and times.LETTERED.fullmatch(sample[0]):
+        cells = [times.LETTERED.sub(lambda match: match[2] + match[1].strip("tT"), cell) for cell in cells]
+        sample = cells[:20]
+    if any(map(times.is_clock, sample)):
+        dated = (other for other in table.names if names.time_rank(other) == 1 and other != name)
+        if date := next((other for other in dated if ":" not in "".join(table.sample(other))), None):
+            cells = [f"{day} {clock}" if clock else "" for day, clock in zip(table.cells(date), cells, strict=True)]
+            sample = cells[:20]
+            record.note(f"Joined {quoted(date)} to the times of day in {quoted(name)}.")
+        else:
+            _refuse_midnight(table, name)
+            record.note(f"Read times like {quoted(sample[-1])} as elapsed hours and minutes.")
+            unit = record.asked.time_unit or "hours"
+    if any(map(times.is_date, sample)):
+        unit = record.asked.time_unit or "hours"
+        moments = times.since_first_date(cells, table.lines, unit, record)
+        record.note(f"Turned the dates into {unit} since the earliest.")
+    elif any(map(times.is_time, sample)):
+        unit = unit or times.written_unit(cells)
+        known = {cell: times.duration(cell, unit, decimal) for cell in set(cells)}
+        moments = np.array([known[cell] for cell in cells])
+    else:
+        moments = numbers(cells, decimal)
+        if (
+            names.time_rank(name) == 1
+            and unit in (None, "hours")
+            and 30_000 < np.nanmin(moments, initial=np.inf) < 70_000
+        ):
+            record.note(f"Took {quoted(name)} for a spreadsheet's day numbers, and counted hours from the earliest.")
+            moments, unit = np.round((moments - np.nanmin(moments)) * 24, 5), "hours"
+    table.require_readable(name, moments, decimal, "a time")
+    if unit is None and record.export == exports.INCUCYTE:
+        unit = "hours"
+    if unit is None and names.key(name) in ("frame", "framenumber", "timeindex", "slice"):
+        unit = "frames"
+    return moments, unit
+
+
+def _refuse_midnight(table: Table, name: str) -> None:
+    """Times of day that run past midnight would otherwise be sorted into the wrong order."""
+    known = {cell: times.duration(cell, "hours", "point") for cell in set(table.cells(name))}
+    hours = np.array([known[cell] for cell in table.cells(name)])
+    if not (hours >= 24).any() and (wraps := np.append(False, hours[1:] < hours[0])).any():
+        raise table.fault(name, wraps, "is earlier than the first time. Add a column of dates, or give elapsed hours.")
