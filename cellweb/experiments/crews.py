@@ -5,7 +5,7 @@ import queue
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, wait
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
@@ -56,17 +56,17 @@ class Crew:
 
     def map(self, tasks: Iterable[SomeTask]) -> Iterator[tuple[SomeTask, Any]]:
         """Each task with its result, as they finish. Tasks are drawn late, so they can learn from earlier results."""
-        waiting, exhausted, room = iter(tasks), False, 2 * self.width
+        waiting, room = iter(tasks), 1
         pending: dict[Any, SomeTask] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
-            while not self.stop.is_set() and (pending or not exhausted):
-                if not exhausted and len(pending) < room:
-                    if not (exhausted := (task := next(waiting, None)) is None) and task:
-                        room = self._room_beside(task)
-                        pending[future := self._submit(task)] = task
-                        future.add_done_callback(finished.put)
-                    continue
+            while not self.stop.is_set():
+                while len(pending) < room and (task := next(waiting, None)):
+                    room = self._room_beside(task)
+                    pending[future := self._submit(task)] = task
+                    future.add_done_callback(finished.put)
+                if not pending:
+                    return
                 try:
                     future = finished.get(timeout=0.1)
                 except queue.Empty:
@@ -74,20 +74,19 @@ class Crew:
                 else:
                     yield pending.pop(future), self._result(future)
                 self.on_progress()
-            if self.stop.is_set():
-                yield from self._salvage(pending)
-                raise Cancelled
+            yield from self._salvage(pending)
+            raise Cancelled
         finally:
             if pending:
                 self._abandon(list(pending))
 
-    def here(self) -> "Crew":
-        """A crew on this machine that stops with this one."""
-        crew = Threads()
-        crew.stop, crew.on_progress, crew.max_sites = self.stop, self.on_progress, self.max_sites
-        return crew
+    def batch_size(self, seconds_each: float, left: int, light: bool) -> int:
+        """Long enough to hide the cost of handing it over, short enough for progress and an even finish."""
+        share = left if light else left / (2 * self.width)
+        return max(1, int(min(self.batch_seconds / (seconds_each + 1e-9), share)))
 
     def _room_beside(self, task: Task) -> int:
+        """How many tasks may be out at once."""
         return 2 * self.width
 
     def _submit(self, task: Task) -> Any:
@@ -108,7 +107,10 @@ class Crew:
 
 
 class Threads(Crew):
-    """The kernels release the interpreter lock, so threads use every core, and cost nothing to start."""
+    """The kernels release the interpreter lock, so threads use every core, and cost nothing to start.
+
+    Each task gets a daemon thread: a pool's threads would hold up the exit of the program until their runs ended.
+    """
 
     def __init__(self, workers: Any = None) -> None:
         super().__init__()
@@ -116,27 +118,32 @@ class Threads(Crew):
 
     def map(self, tasks: Iterable[SomeTask]) -> Iterator[tuple[SomeTask, Any]]:
         load_kernels()
-        with ThreadPoolExecutor(self.width, "cellweb-experiment") as self._pool:
-            yield from super().map(tasks)
-
-    def here(self) -> Crew:
-        return self
+        return super().map(tasks)
 
     def _room_beside(self, task: Task) -> int:
-        return 1 if task.light else 2 * self.width
+        return 1 if task.light else self.width
 
     def _submit(self, task: Task) -> Any:
-        return self._pool.submit(self._perform, task)
+        future: Future[Any] = Future()
+
+        def work() -> None:
+            try:
+                future.set_result(self._perform(task))
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=work, name="cellweb-runs", daemon=True).start()
+        return future
 
     def _perform(self, task: Task) -> Any:
         return task.perform(self.stop.is_set)
 
     def _salvage(self, pending: dict[Any, SomeTask]) -> list[tuple[SomeTask, Any]]:
-        return [(task, future.result()) for future, task in pending.items() if not future.cancel()]
+        return [(task, future.result()) for future, task in pending.items()]
 
     def _abandon(self, futures: list[Any]) -> None:
         self.stop.set()
-        super()._abandon(futures)
+        wait(futures, timeout=0.5)
 
 
 class Elsewhere(Crew):

@@ -3,8 +3,8 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from cellweb.experiments.crews import Crew
 from cellweb.experiments.experiment import Arrays, Experiment
 from cellweb.experiments.recording import ENDING, Batch, packed
 from cellweb.experiments.statistics import Sample
+from cellweb.figures.ensembles import quantities
 from cellweb.model.files import load, to_document
 from cellweb.model.schema import Model
 
@@ -65,7 +66,7 @@ class Variants(Experiment):
 
     def _batches(self, crew: Crew, paces: dict[int, tuple[float, bool]]) -> Iterator[Batch]:
         """The variants take turns, so that all curves fill in together. Batches grow once a run has been timed."""
-        started, left = [0] * self.count, self.total
+        started, left, most = [0] * self.count, self.total, 1 + _BATCH_ROWS // len(self.times)
         texts: dict[int, tuple[str, str]] = {}
         while left:
             for index, first in enumerate(started):
@@ -76,9 +77,7 @@ class Variants(Experiment):
                         texts.clear()
                     texts[index] = packed(model := self.variant(index)), model.method
                 seconds, light = paces.get(index, (math.inf, False))
-                share = left if light else left / (2 * crew.width)
-                count = int(min(crew.batch_seconds / (seconds + 1e-9), share, _BATCH_ROWS / len(self.times)))
-                count = min(max(1, count), self.runs - first)
+                count = min(crew.batch_size(seconds, left, light), self.runs - first, most)
                 started[index], left = first + count, left - count
                 text, method = texts[index]
                 yield Batch(text, self.seed, method, self.times, index, first, count, crew.max_sites, light)
@@ -88,6 +87,12 @@ class Variants(Experiment):
         store = self.store
         runs = np.flatnonzero(store.finished[index])
         return Sample(self.variant(index), self.times, runs, store.rows[index], store.endings[index, runs])
+
+    def snapshot(self) -> Self:
+        copy = super().snapshot()
+        copy.store = replace(copy.store, finished=copy.store.finished.copy())
+        copy.done = int(copy.store.finished.sum())
+        return copy
 
     def save(self) -> Arrays:
         return {"rows": self.store.rows, "endings": self.store.endings}
@@ -167,6 +172,10 @@ class Comparison(Variants):
 
     def outcomes(self) -> pd.DataFrame:
         return stacked({label: sample.outcomes() for label, sample in self.samples().items()})
+
+    def quantities(self) -> dict[str, str]:
+        """Column and label of all that any of the models records."""
+        return {column: label for model in self.models for column, label in quantities(model).items()}
 
 
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

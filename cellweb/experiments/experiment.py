@@ -1,9 +1,12 @@
 """What every experiment offers to whoever runs, watches or stores it."""
 
+import copy
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from typing import Any
+from functools import cache
+from pathlib import Path
+from typing import Any, Self
 
 import pandas as pd
 from numpy.typing import NDArray
@@ -24,7 +27,7 @@ class Experiment(ABC):
     seed: int
     total: int  # runs
     done = 0
-    repeatable = True  # the same request gives the same result, so it may be cached
+    measures_machine = False  # if so it is neither cached nor sent to a cluster
 
     @abstractmethod
     def carry_out(self, crew: Crew) -> None:
@@ -46,10 +49,15 @@ class Experiment(ABC):
     def result_bytes(self) -> int: ...
 
     @abstractmethod
-    def save(self) -> Arrays: ...
+    def save(self) -> Arrays:
+        """The finished result, for the cache."""
 
     @abstractmethod
     def restore(self, saved: Arrays) -> None: ...
+
+    def snapshot(self) -> Self:
+        """The results so far, which later runs leave as they are."""
+        return copy.copy(self)
 
     def provenance(self) -> dict[str, Any]:
         kind = type(self).__name__.lower()
@@ -61,4 +69,11 @@ class Experiment(ABC):
         } | self.settings()
 
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(self.provenance()).encode()).hexdigest()
+        """Equal for two experiments only if their results are."""
+        return hashlib.sha256(_own_source() + json.dumps(self.provenance()).encode()).hexdigest()
+
+
+@cache
+def _own_source() -> bytes:
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()

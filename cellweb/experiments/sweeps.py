@@ -1,0 +1,125 @@
+"""The final state of a model over a grid of one or two of its numbers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cellweb.experiments import arguments
+from cellweb.experiments.ensembles import Variants, with_method
+from cellweb.experiments.statistics import column_index, rows_table
+from cellweb.experiments.variables import Variable, variables
+from cellweb.figures import sweeps as figures
+from cellweb.figures.ensembles import quantities
+from cellweb.figures.theme import Figure
+from cellweb.model.files import to_document
+from cellweb.model.schema import Model
+from cellweb.model.values import quoted
+
+EXTINCT = "extinct"  # a quantity beside the columns: 1 for a run that ends with no cells, so that its mean is a chance
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`steps` values from `start` to `stop`, both included. The numbers may be text, as typed."""
+
+    variable: Variable
+    start: Any
+    stop: Any
+    steps: Any
+    log: bool = False
+
+    def values(self) -> NDArray[Any]:
+        label, largest = quoted(self.variable.label), self.variable.largest
+        start = float(arguments.number(f"The first value of {label}", self.start, 0, largest))
+        stop = float(arguments.number(f"The last value of {label}", self.stop, 0, largest))
+        steps = arguments.whole(f"The number of steps of {label}", self.steps)
+        arguments.check_runs(steps)
+        if start == stop and steps > 1:
+            raise ValueError(f"{label} would go from {start:g} to {stop:g} in steps of zero. Give two different ends.")
+        if self.log and not min(start, stop) > 0:
+            raise ValueError(f"A log scale cannot reach 0. Keep {label} above 0, or use a linear scale.")
+        spaced = (np.geomspace if self.log else np.linspace)(start, stop, steps)
+        if self.variable.kind == "amount":
+            return pd.unique(np.rint(spaced).astype(np.int64))
+        return pd.unique(np.array([float(f"{value:.12g}") for value in spaced]))  # 0.3, not 0.30000000000000004
+
+
+class Sweep(Variants):
+    """Points are numbered with the first axis changing slowest."""
+
+    def __init__(
+        self, model: Any, axes: Sequence[Axis], until: Any, runs: Any = 10, seed: Any = None, method: Any = None
+    ) -> None:
+        self.model, self.axes = with_method(model, method), list(axes)
+        if not 1 <= len(self.axes) <= 2:
+            raise ValueError(f"A sweep varies one or two things, not {len(self.axes)}.")
+        if len({axis.variable for axis in self.axes}) < len(self.axes):
+            raise ValueError(f"{quoted(self.axes[0].variable.label)} is varied twice. Choose two different things.")
+        for axis in self.axes:
+            if axis.variable not in variables(self.model).values():
+                raise ValueError(f"The model has no {quoted(axis.variable.label)}. Choose something else to vary.")
+        self.values = [axis.values() for axis in self.axes]
+        self.shape = tuple(map(len, self.values))
+        arguments.check_runs(math.prod(self.shape) * arguments.whole("runs", runs))
+        times = np.array([arguments.end_time(self.model, until)])
+        super().__init__(math.prod(self.shape), runs, times, arguments.seed_for(self.model, seed))
+
+    def variant(self, index: int) -> Model:
+        model = self.model
+        for axis, values, step in zip(self.axes, self.values, np.unravel_index(index, self.shape), strict=True):
+            model = axis.variable.applied(model, values[step].item())
+        return model
+
+    def model_at(self, point: Any) -> Model:
+        """The model of one point. It carries the seed, so playing it shows run 0 of that point."""
+        return self.variant(arguments.whole("point", point, 0, self.count - 1)).model_copy(update={"seed": self.seed})
+
+    def typical_models(self) -> list[Model]:
+        return [self.model]
+
+    def settings(self) -> dict[str, Any]:
+        varied = {axis.variable.column: values.tolist() for axis, values in zip(self.axes, self.values, strict=True)}
+        logs = [axis.variable.column for axis in self.axes if axis.log]
+        sizes = {"runs": self.runs, "until": float(self.times[-1])}
+        return sizes | {"vary": varied, "log": logs, "model": to_document(self.model)}
+
+    def quantities(self) -> dict[str, str]:
+        return quantities(self.model) | {EXTINCT: "chance of extinction"}
+
+    def _coordinates(self, points: NDArray[np.intp]) -> dict[str, NDArray[Any]]:
+        steps = np.unravel_index(points, self.shape)
+        return {a.variable.column: values[s] for a, values, s in zip(self.axes, self.values, steps, strict=True)}
+
+    def table(self) -> pd.DataFrame:
+        """The last row of each run, after the varied values."""
+        store = self.store
+        points, runs = np.nonzero(store.finished)
+        rows = rows_table(self.model, np.repeat(self.times, len(runs)), store.rows[points, runs, 0])
+        return pd.concat([pd.DataFrame({**self._coordinates(points), "run": runs}), rows], axis=1)
+
+    def summary(self, quantity: str = "cells") -> pd.DataFrame:
+        """What the figure shows: a row for each point, with the mean and standard deviation of its finished runs."""
+        store = self.store
+        points, runs = np.nonzero(store.finished)
+        if quantity == EXTINCT:
+            finals = ~np.isnan(store.endings["extinction_time"][points, runs])
+        else:
+            finals = store.rows[points, runs, 0, column_index(self.model, quantity)]
+        everywhere = np.arange(self.count)
+        found = pd.Series(finals, dtype=float).groupby(points).agg(["mean", "std"]).reindex(everywhere)
+        counts = {"quantity": quantity, "runs": np.bincount(points, minlength=self.count)}
+        return pd.DataFrame({**self._coordinates(everywhere), **counts, "mean": found["mean"], "sd": found["std"]})
+
+    def figure(self, quantity: str = "cells") -> Figure:
+        """A curve with error bars, or a heatmap. A click's `customdata[0]` is the point, for `model_at`."""
+        summary, label = self.summary(quantity), self.quantities()[quantity]
+        scales = [
+            figures.Scale(axis.variable.kind, axis.variable.label, values, axis.log)
+            for axis, values in zip(self.axes, self.values, strict=True)
+        ]
+        return figures.sweep(self.model, scales, summary, label, float(self.times[-1]), is_chance=quantity == EXTINCT)

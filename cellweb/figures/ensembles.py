@@ -1,0 +1,185 @@
+"""The figures of many runs: means with bands, final values and extinction, for one model or several."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellweb.figures import theme
+from cellweb.figures.curves import population_columns, product_columns
+from cellweb.figures.theme import Figure, axis, figure, plain
+from cellweb.model.schema import Model
+
+Trace = dict[str, Any]
+
+MOST_SINGLES = 50
+BAND_NOTE = "lines: mean · bands: middle 90% of runs"
+WAITING = "The first runs will appear here."
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+class Sample(Protocol):
+    """The finished runs of one model."""
+
+    @property
+    def model(self) -> Model: ...
+    @property
+    def times(self) -> NDArray[Any]: ...
+    @property
+    def runs(self) -> NDArray[Any]: ...
+    def values(self, column: str) -> NDArray[Any]: ...
+    def finals(self, column: str) -> NDArray[Any]: ...
+    def spread(self, column: str) -> Any: ...
+    def extinction(self) -> Any: ...
+
+
+def quantities(model: Model) -> dict[str, str]:
+    """Each column that can be plotted, with its label."""
+    labels = {"cells": "cells"}
+    if len(model.cell_types) > 1:
+        labels |= {f"cells_{name}": f"{name} cells" for name in model.type_names}
+    labels |= {f"amount_{name}": name for name in model.species_names}
+    labels |= {f"class_{j}": f"cells with {j} free neighbour{'s' * (j != 1)}" for j in range(model.lattice.eta + 1)}
+    return labels | {"events": "events", "trials": "trials"}
+
+
+def listed(values: Any) -> list[Any]:
+    """For JSON, which has no NaN."""
+    array = np.asarray(values, float)
+    return list(np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist())
+
+
+def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", **options: Any) -> Trace:
+    shape = {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 2, "dash": dash}}
+    return shape | {"x": listed(x), "y": listed(y), "name": plain(name), "legendgroup": plain(name), **options}
+
+
+def band(x: Any, low: Any, high: Any, name: str, colour: str) -> Trace:
+    outline = line(np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]]), name, colour)
+    look = {"fill": "toself", "fillcolor": theme.faded(colour, 0.18), "line": {"width": 0}}
+    return outline | look | {"hoverinfo": "skip", "showlegend": False, "meta": {"role": "band"}}
+
+
+def with_note(drawn: Figure, note: str) -> Figure:
+    """A small line under the figure that says how to read it."""
+    place = {"xref": "paper", "yref": "paper", "x": 0, "y": 0, "xanchor": "left", "yanchor": "top", "yshift": -42}
+    drawn["layout"]["annotations"] = [{"text": note, "showarrow": False, "font": {"size": 11}, **place}]
+    drawn["layout"]["margin"] |= {"b": 62}
+    return drawn
+
+
+def mean_traces(
+    sample: Sample, column: str, name: str, colour: str, singles: bool = False, dash: str = "solid"
+) -> list[Trace]:
+    spread = sample.spread(column)
+    traces = [band(sample.times, spread.low, spread.high, name, colour)]
+    if singles:  # one trace with gaps draws far faster than fifty
+        values = sample.values(column)[:MOST_SINGLES]
+        x, y = np.tile([*sample.times, np.nan], len(values)), np.c_[values, np.full(len(values), np.nan)].ravel()
+        look = {"line": {"color": theme.faded(colour, 0.35), "width": 0.7}, "hoverinfo": "skip", "showlegend": False}
+        traces.append(line(x, y, name, colour, meta={"role": "runs"}) | look)
+    about = {"meta": {"role": "mean", "quantity": column}, "yhoverformat": ",.5~r"}
+    return [*traces, line(sample.times, spread.mean, name, colour, dash, **about)]
+
+
+def over_time(model: Model, traces: list[Trace], title: str, log: bool = False) -> Figure:
+    y = axis(plain(title), type="log") if log else axis(plain(title), rangemode="tozero")
+    return with_note(figure(traces, axis(theme.time_title(model)), y, showlegend=True, hovermode="x"), BAND_NOTE)
+
+
+def _curves(sample: Sample, columns: list[tuple[str, str, str]], title: str, singles: bool, log: bool) -> Figure:
+    if not len(sample.runs):
+        return theme.empty(WAITING)
+    traces = [trace for curve in columns for trace in mean_traces(sample, *curve, singles)]
+    return over_time(sample.model, traces, title, log)
+
+
+def population(sample: Sample, singles: bool = False, log: bool = False) -> Figure:
+    return _curves(sample, population_columns(sample.model), "cells", singles, log)
+
+
+def products(sample: Sample, singles: bool = False, log: bool = False) -> Figure:
+    if not sample.model.species:
+        return theme.empty("No chemicals in this model.")
+    return _curves(sample, product_columns(sample.model), "amount", singles, log)
+
+
+def _styled(samples: Sample | Mapping[str, Sample], column: str) -> list[tuple[str, Sample, str, str]]:
+    """Label, runs, colour and dash. A lone model keeps the colour that the column has everywhere."""
+    if not isinstance(samples, Mapping):
+        model = samples.model
+        colours = {name: colour for name, _, colour in population_columns(model) + product_columns(model)}
+        colour = colours.get(column, theme.type_colours(model)[0] if column == "cells" else theme.NEUTRAL)
+        return [(quantities(model).get(column, column), samples, colour, "solid")] if len(samples.runs) else []
+    palette = theme.TYPE_COLOURS
+    return [
+        (label, sample, palette[number % len(palette)], _DASHES[number // len(palette)])
+        for number, (label, sample) in enumerate(samples.items())
+        if len(sample.runs) and column in sample.model.columns
+    ]
+
+
+def curves(
+    samples: Sample | Mapping[str, Sample], column: str = "cells", singles: bool = False, log: bool = False
+) -> Figure:
+    """One quantity over time, of one model or of several under their labels."""
+    if not (styled := _styled(samples, column)):
+        return theme.empty(WAITING)
+    traces = [
+        t for label, runs, colour, dash in styled for t in mean_traces(runs, column, label, colour, singles, dash)
+    ]
+    model = styled[0][1].model
+    return over_time(model, traces, quantities(model).get(column, column), log)
+
+
+def finals(samples: Sample | Mapping[str, Sample], column: str = "cells") -> Figure:
+    """A histogram of the final values. Every bar covers the same number of whole values."""
+    if not (styled := _styled(samples, column)):
+        return theme.empty(WAITING)
+    every = [sample.finals(column) for _, sample, _, _ in styled]
+    low, high = min(int(values.min()) for values in every), max(int(values.max()) for values in every)
+    wanted = int(np.clip(2 * np.sqrt(sum(map(len, every))), 8, 50))
+    width = -(-(high - low + 1) // wanted)
+    starts = np.arange(low, high + 1, width)
+    spans = [f"{start:,}" if width == 1 else f"{start:,} to {start + width - 1:,}" for start in starts.tolist()]
+    traces = [
+        {"type": "bar", "name": plain(label), "x": listed(starts + (width - 1) / 2), "width": width * 0.92}
+        | {"y": np.bincount((values - low) // width, minlength=len(starts)).tolist(), "customdata": spans}
+        | {"marker": {"color": theme.faded(colour, 0.6 if len(every) > 1 else 0.9)}}
+        | {"hovertemplate": "%{customdata}: %{y} runs<extra></extra>"}
+        for (label, _, colour, _), values in zip(styled, every, strict=True)
+    ]
+    first = styled[0][1]
+    title = f"{plain(quantities(first.model).get(column, column))} at {moment(first.model, first.times[-1])}"
+    x = axis(title, showgrid=False, **({"dtick": 1, "range": [low - 2.5, high + 2.5]} if high - low < 6 else {}))
+    y = axis("runs", **({"dtick": 1} if max(max(trace["y"]) for trace in traces) < 6 else {}))
+    return figure(traces, x, y, barmode="overlay", showlegend=len(traces) > 1)
+
+
+def moment(model: Model, time: float) -> str:
+    return f"t = {time:g} {theme.short_time_unit(model)}".strip()
+
+
+def extinction(samples: Sample | Mapping[str, Sample]) -> Figure:
+    """The share of runs that have lost their last cell. A lone model's cell types are read at the sample times."""
+    if not (styled := _styled(samples, "cells")):
+        return theme.empty(WAITING)
+    traces, first = [], styled[0][1]
+    for label, sample, colour, dash in styled:
+        found = sample.extinction()
+        x = np.concatenate([[0], found.times, sample.times[-1:]])
+        y = np.minimum(np.arange(len(x)), len(found.times)) / found.runs
+        shown = np.unique(np.r_[np.linspace(0, len(x) - 1, 2000).astype(int), len(x) - 2])
+        traces.append(line(x[shown], y[shown], "all cells" if sample is samples else label, colour, dash))
+    if first is samples and len(first.model.cell_types) > 1:
+        for column, name, colour in population_columns(first.model)[:-1]:
+            present = first.values(column) > 0
+            lost = np.logical_or.accumulate(present, axis=1) & ~np.logical_or.accumulate(present[:, ::-1], 1)[:, ::-1]
+            traces.append(line(first.times, lost.mean(axis=0), name, colour, "dot"))
+    if not any(any(trace["y"]) for trace in traces):
+        return theme.empty(f"No run died out by {moment(first.model, first.times[-1])}.")
+    for trace in traces:
+        trace["line"]["shape"] = "hv"
+    y_axis = axis("runs extinct", range=[-0.02, 1.02], tickformat=".0%", hoverformat=".1%")
+    return figure(traces, axis(theme.time_title(first.model)), y_axis, showlegend=len(traces) > 1)

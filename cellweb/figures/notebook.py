@@ -1,0 +1,73 @@
+"""The dashboard's figures as Plotly objects, which a notebook shows by itself."""
+
+import base64
+import io
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+from numpy.typing import NDArray
+from plotly.subplots import make_subplots
+
+from cellweb.figures import curves, ensembles, theme
+from cellweb.figures.picture import Painter
+from cellweb.figures.theme import Figure, axis, figure
+from cellweb.model.schema import Model, nearest
+from cellweb.model.values import quoted
+
+_PAPER = {"template": "none", "paper_bgcolor": "white", "plot_bgcolor": "white"}
+
+
+def of_run(model: Model, table: Any, lattice: NDArray[Any], origin: Sequence[int], what: str | None) -> go.Figure:
+    makers = {
+        "lattice": lambda: _lattice(model, lattice, origin),
+        "population": lambda: curves.population(model, table),
+        "classes": lambda: curves.classes_now(model, table),
+        "products": lambda: curves.products(model, table),
+    }
+    return _chosen(makers, what, model, bool(table["cells"].any()))
+
+
+def of_runs(sample: ensembles.Sample, what: str | None) -> go.Figure:
+    has_cells = bool(sample.values("cells").any())
+    makers = {
+        "population": lambda: ensembles.population(sample),
+        "products": lambda: ensembles.products(sample),
+        "final": lambda: ensembles.finals(sample, "cells" if has_cells else sample.model.columns[-3]),
+        "extinction": lambda: ensembles.extinction(sample),
+    }
+    return _chosen(makers, what, sample.model, has_cells)
+
+
+def _lattice(model: Model, lattice: NDArray[Any], origin: Sequence[int]) -> Figure:
+    painter = Painter(model, origin, lattice.shape[::-1], 600)
+    (image := painter.paint(lattice, origin)).save(buffer := io.BytesIO(), "png")
+    left, right, top, bottom = painter.extent
+    dx, dy = (right - left) / image.width, (bottom - top) / image.height
+    source = "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    place = {"x0": left + dx / 2, "y0": top + dy / 2, "dx": dx, "dy": dy}
+    trace = {"type": "image", "source": source, "hoverinfo": "skip", **place}
+    return figure([trace], axis("x", showgrid=False), axis("y", showgrid=False))
+
+
+def _chosen(makers: dict[str, Callable[[], Figure]], what: str | None, model: Model, has_cells: bool) -> go.Figure:
+    if what is not None:
+        if what not in makers:
+            raise ValueError(f"There is no figure called {quoted(what)}. {nearest(str(what), list(makers))}")
+        return go.Figure(makers[what]()).update_layout(_PAPER)
+    names = list(makers) if has_cells or not model.species else [n for n in makers if n in ("products", "final")]
+    panels = [panel for name in names if (panel := makers[name]())["data"]]
+    return _side_by_side(panels).update_layout(_PAPER, title=theme.plain(model.name) or None)
+
+
+def _side_by_side(panels: list[Figure]) -> go.Figure:
+    columns, rows = min(2, len(panels)), (len(panels) + 1) // 2
+    whole = make_subplots(rows, columns, horizontal_spacing=0.1, vertical_spacing=0.16)
+    for number, panel in enumerate(panels):
+        place, layout = {"row": number // 2 + 1, "col": number % 2 + 1}, panel["layout"]
+        for trace in panel["data"]:
+            unlisted = {"showlegend": False} if trace["type"] != "image" and not layout.get("showlegend") else {}
+            whole.add_trace(trace | unlisted, **place)
+        whole.update_xaxes(layout["xaxis"], **place).update_yaxes(layout["yaxis"], **place)
+    margin = {"l": 60, "r": 12, "t": 48, "b": 48}
+    return whole.update_layout(font=panels[0]["layout"]["font"], height=60 + 300 * rows, margin=margin)
