@@ -4,7 +4,9 @@ class by one swap across the edge between them, and the lists take four bytes a 
 
 from typing import Any
 
-from cellweb.engine.compiler import inlined, routine
+import numpy as np
+
+from cellweb.engine.compiler import inlined, prefetch, routine
 from cellweb.engine.neighbours import is_cell, look_around, neighbour, rank_by_room, steps_of
 from cellweb.engine.world import FREE, World
 
@@ -60,9 +62,27 @@ def _shift(w: World, first_class: int, layer: int, site: int, up: int) -> None:
 
 @inlined
 def _reclass(w: World, first_class: int, layer: int, site: int, rank: int) -> None:
-    up = int(rank > w.rank[layer + site])
-    for _ in range(abs(rank - w.rank[layer + site])):
-        _shift(w, first_class, layer, site, up)
+    """Any number of classes up or down: the cell's place travels, and the cell is written once, at the end."""
+    present, vacant = np.int64(w.rank[layer + site]), np.int64(w.slot[layer + site])
+    up = int(rank > present)
+    while present != rank:
+        edge = first_class + present + up
+        place = w.edges[edge] - up
+        other = w.members[place] if place != vacant else site
+        w.members[vacant], w.slot[layer + other], w.edges[edge] = other, vacant, place + 1 - up
+        present, vacant = present + 2 * up - 1, place
+    w.members[vacant], w.slot[layer + site], w.rank[layer + site] = site, vacant, rank
+
+
+@inlined
+def fetch_surroundings(w: World, site: int) -> None:
+    """On a lattice too large for the processor's cache, asks for all the rows that an event may touch at once."""
+    if w.now.sites > 2**17:
+        for row in range(-2, 3):
+            other = site + row * w.now.stride
+            prefetch(w.grid, other)
+            prefetch(w.rank, other)
+            prefetch(w.slot, other)
 
 
 @inlined
@@ -110,6 +130,5 @@ def enter(w: World, cell: int, site: int, free: int, came_from: int) -> None:
             end = partition.first_class + partition.classes
             w.slot[layer + site], w.rank[layer + site] = w.edges[end], partition.classes - 1
             w.edges[end] += 1
-        w.members[w.slot[layer + site]] = site
         _reclass(w, partition.first_class, layer, site, rank)
         cell = partition.next

@@ -1,7 +1,11 @@
 """How kernels are compiled: once for all models, without the interpreter lock, into a private cache."""
 
 import contextlib
+import functools
+import hashlib
 import operator
+import pickle
+import shutil
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -9,7 +13,16 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
 
 from cellweb.engine import fingerprint
 from cellweb.settings import private_folder
@@ -22,7 +35,10 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def kernel(function: Function) -> Function:
-    """Compiles a function that Python calls."""
+    """Compiles a function that Python calls, always with the same types.
+
+    Only the first call is dispatched: working out a World's types takes longer than a small run does.
+    """
     compiled = numba.njit(**_OPTIONS)(function)
     # Numba watches only the file that a kernel stands in, so the folder is named after all of them.
     if folder := private_folder(f"kernels-{fingerprint()}{'-checked' * CHECKED}"):
@@ -30,23 +46,45 @@ def kernel(function: Function) -> Function:
         with contextlib.suppress(RuntimeError):  # nowhere to write: compile at every start
             compiled.enable_caching()
         numba.config.CACHE_DIR = usual
+    entry = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            signature = tuple(map(numba.typeof, arguments))
+            try:
+                entry = compiled.compile(signature)
+            except (OSError, EOFError, ValueError, pickle.UnpicklingError):  # a damaged or full cache
+                entry = numba.njit(**_OPTIONS)(function).compile(signature)
+                shutil.rmtree(folder or "", ignore_errors=True)
+        return entry(*arguments)
+
+    return cast(Function, call)
+
+
+def routine(function: Function, inline: bool = False) -> Function:
+    """Compiles a function that only kernels call: once, rather than for each width and literal value of an integer."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+    template_for = compiled.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
+
+    compiled.get_call_template = lambda kinds, named: template_for(tuple(map(widened, kinds)), named)
     return cast(Function, compiled)
-
-
-def routine(function: Function) -> Function:
-    """Compiles a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compiles a piece of a hot loop."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return routine(function, inline=True)
 
 
 class _Pointer(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype
-        super().__init__(f"pointer({dtype})")
+        # A short name: it is spelt out in the symbol of every function that takes one.
+        super().__init__("pointer_" + hashlib.sha256(str(dtype).encode()).hexdigest()[:12])
 
 
 @register_model(_Pointer)
@@ -78,23 +116,47 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
+class _Bundle(_Pointer):
+    """A pointer to a named tuple, whose fields are read as attributes."""
+
+
+@register_model(_Bundle)
+class _BundleModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Bundle) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.dtype).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _BundleFields(AttributeTemplate):
+    key = _Bundle
+
+    def generic_resolve(self, bundle: _Bundle, name: str) -> Any:
+        return bundle.dtype[bundle.dtype.fields.index(name)]
+
+
+@lower_getattr_generic(_Bundle)
+def _read_field(context: Any, builder: Any, bundle: _Bundle, pointer: Any, name: str) -> Any:
+    return builder.load(cgutils.gep_inbounds(builder, pointer, 0, bundle.dtype.fields.index(name)))
+
+
 @intrinsic
 def bare(context: Any, arrays: Any) -> Any:
-    """A named tuple of flat arrays as plain pointers: a seventh of the arguments, and no test for negative indices.
+    """A named tuple of flat arrays, as one pointer to plain pointers that lasts as long as the calling kernel.
 
+    Handing on one word instead of seven for each array halves the compile time, and no index is tested for its sign.
     With NUMBA_BOUNDSCHECK=1 the arrays stay arrays, and every index in every kernel is checked.
     """
     kinds = [_Pointer(kind.dtype) if isinstance(kind, types.Array) and not CHECKED else kind for kind in arrays]
-    result = types.NamedTuple(kinds, arrays.instance_class)
+    fields = types.NamedTuple(kinds, arrays.instance_class)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         parts = [
             context.make_array(old)(context, builder, part).data if new != old else part
             for old, new, part in zip(arrays, kinds, cgutils.unpack_tuple(builder, arguments[0]), strict=True)
         ]
-        return context.make_tuple(builder, result, parts)
+        return cgutils.alloca_once_value(builder, context.make_tuple(builder, fields, parts))
 
-    return result(arrays), build
+    return _Bundle(fields)(arrays), build
 
 
 @intrinsic
@@ -109,3 +171,18 @@ def wide_product(context: Any, left: Any, right: Any) -> Any:
         return context.make_tuple(builder, result, halves)
 
     return result(types.uint64, types.uint64), build
+
+
+@intrinsic
+def prefetch(context: Any, array: Any, index: Any) -> Any:
+    """Hints that `array[index]` is about to be used. Nothing is read, so the index may lie outside."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if isinstance(array, _Pointer):
+            address = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), cgutils.voidptr_t)
+            kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+            hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+            builder.call(hint, [address, *map(cgutils.int32_t, (0, 3, 1))])
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), build

@@ -1,6 +1,8 @@
 """Random numbers: Chris Doty-Humphrey's SFC64, held in four registers, and Marsaglia and Tsang's ziggurat."""
 
+import hashlib
 import math
+import struct
 from typing import Any
 
 import numpy as np
@@ -26,8 +28,8 @@ _HEIGHT = np.exp(-_WIDTH)
 
 
 def seeded(seed: int, run: int) -> list[int]:
-    """The state of run number `run`: the stream that NumPy spawns from the seed for that child."""
-    return list(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(run,))).state["state"]["state"])
+    """The state of run number `run`: a hash of the pair, which is spawned in a microsecond and needs no warming up."""
+    return [*struct.unpack("<3Q", hashlib.blake2b(f"{seed:x} {run:x}".encode(), digest_size=24).digest()), 1]
 
 
 @inlined

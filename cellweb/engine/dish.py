@@ -36,10 +36,15 @@ class Dish:
         if model.lattice.sites > self.max_sites:
             raise TooLarge(f"is too large for this model. Use at most {self.max_sites:,} sites", ["lattice", "size"])
         tally = np.zeros(plan.first_species + len(model.species), codes.COUNTER)
-        tally["value"][[codes.ONE, codes.SITES, codes.HOLES]] = 1, self.first_layout.sites, math.prod(self.size)
+        tally["value"][[codes.ONE, codes.SITES, codes.HOLES]] = (
+            1,
+            self.first_layout.sites,
+            math.prod(self.first_layout.size),
+        )
         tally["value"][plan.first_species :] = [species.initial for species in model.species]
         self._now = np.zeros(1, codes.NOW)
-        self.now, self.values = self._now[0], tally["value"]
+        self.now, self._now_bytes, self.values = self._now[0], self._now.view(np.uint8).data, tally["value"]
+        self.scales, self.fired = plan.tables["rules"]["scale"], plan.tables["rules"]["fired"]
         fixed = {"rules": len(model.reactions), "counters": len(tally), "types": plan.types, "eta": plan.eta}
         fixed |= {"partitions": plan.partitions, "unbounded": "unbounded" in model.lattice.boundaries}
         for name, value in {**fixed, **plan.samplers(method), "stale": codes.STALE_LISTS, "alert": 1}.items():
@@ -49,10 +54,6 @@ class Dish:
         self._start = self._now.tobytes(), self.values.copy()
         self._blank = self.world.grid.copy() if self.layout.sites <= _SMALL else None
         self._masks: dict[int, NDArray[np.bool_]] = {}
-
-    @property
-    def size(self) -> tuple[int, ...]:
-        return getattr(self, "layout", self.first_layout).size
 
     def _lay_out(self, layout: Layout) -> None:
         self.layout, sites = layout, layout.sites
@@ -70,13 +71,13 @@ class Dish:
         self.now["period"] = 2**62 if self.now["method"] in (codes.RRM, codes.MRRM, codes.DIRECT) else 32 + sites // 4
 
     def clear(self, seed: int, run: int) -> None:
-        if self.layout == self.first_layout and self._blank is not None:
+        if self.layout is self.first_layout and self._blank is not None:
             self.world.grid[:] = self._blank
         else:
             self._lay_out(self.first_layout)
-        self._now.view(np.uint8).data[:], self.values[:] = self._start
+        self._now_bytes[:], self.values[:] = self._start
         self.now["a"], self.now["b"], self.now["c"], self.now["d"] = dice.seeded(seed, run)
-        self.world.rules["fired"] = 0
+        self.fired[:] = 0
 
     def watch(self, model: Model) -> None:
         """Sets the thresholds at which the samplers raise the alert."""
@@ -108,16 +109,16 @@ class Dish:
             if key is not None and self._blank is not None and not self.now["unbounded"]:
                 self._masks[key] = inside
         count, fraction = (-1 if value is None else value for value in (placement.count, placement.fraction))
-        wanted, eligible = driver.place(self.world, inside, put, lowest, highest, count, float(fraction))
+        wanted, eligible = driver.place(self.world, inside, put, lowest, highest, int(count), float(fraction))
         return wanted, eligible
 
     def _mask(self, model: Model, placement: Placement) -> NDArray[np.bool_]:
         """On an unbounded lattice, cells and walls keep to the window unless their sites are named or drawn."""
         region, kind = placement.region, model.lattice.kind
         drawn = region is not None and region.sites is not None and not region.outside
-        if self.now["unbounded"] and drawn and region and placement.put != "empty":
-            if box := geometry.bounds(region, kind):
-                self._grow(self.layout.covering(np.subtract(box[0], MARGIN), np.add(box[1], MARGIN)))
+        reaches_out = self.now["unbounded"] and drawn and placement.put != "empty"
+        if reaches_out and region and (box := geometry.bounds(region, kind)):
+            self._grow(self.layout.covering(np.subtract(box[0], MARGIN), np.add(box[1], MARGIN)))
         first, size = self.layout.origin, self.layout.size
         if not drawn and placement.put != "empty":
             first, size = (0,) * len(size), tuple(model.lattice.size)
@@ -127,7 +128,7 @@ class Dish:
 
     def make_room(self) -> bool:
         """Grows the lattice around the cell that reached its frontier. False if that was the last growth allowed."""
-        site, size = np.array(self.layout.site(self.now["target"])), np.array(self.size)
+        site, size = np.array(self.layout.site(self.now["target"])), np.array(self.layout.size)
         reach = np.maximum(8, size // 4)
         wanted = self.layout.covering(site - reach, site + reach)
         fits = math.prod(wanted.size) <= self.max_sites

@@ -27,7 +27,7 @@ def sample_holes(w: World, until: float, most: int) -> int:
     while left and pending <= until:
         left, now.time = left - 1, pending
         word, dice = bits(dice)
-        index, number = choose(w, first, last, fraction(word) * total)
+        index, number = choose(w, first, fraction(word) * total)
         group = w.groups[index]
         rule, site, target, accepted = w.rules[number], 0, 0, True
         word, dice = bits(dice)

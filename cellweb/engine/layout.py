@@ -29,7 +29,7 @@ class Layout:
         window = cls(lattice.kind, tuple(lattice.boundaries), (0,) * len(lattice.size), tuple(lattice.size))
         return window.covering([-MARGIN] * 3, [n - 1 + MARGIN for n in lattice.size])
 
-    def covering(self, low: Sequence[int], high: Sequence[int]) -> "Layout":
+    def covering(self, low: Any, high: Any) -> "Layout":
         """Grown along its unbounded axes to hold the box from `low` to `high`."""
         origin, size = list(self.origin), list(self.size)
         for axis, boundary in enumerate(self.boundaries):

@@ -103,18 +103,18 @@ def mean_wait(w: World, total: float) -> float:
 
 
 @inlined
-def choose(w: World, first: int, last: int, point: float) -> tuple[int, int]:
+def choose(w: World, first: int, point: float) -> tuple[int, int]:
     """The group and the reaction on which a point of [0, total) falls.
 
     The sums are formed just as they were when weighed, so rounding can never lead to an entry of no weight.
     """
     chosen = first
-    for index in range(first, last - 1):
-        chosen += point >= w.groups[index].upto
+    while point >= w.groups[chosen].upto:
+        chosen += 1
     group = w.groups[chosen]
     entry = group.first
-    for index in range(group.first, group.last - 1):
-        entry += point >= group.below + group.size * w.entries[index].running
+    while entry < group.last - 1 and point >= group.below + group.size * w.entries[entry].running:
+        entry += 1
     return chosen, w.entries[entry].rule
 
 

@@ -6,7 +6,7 @@ reaction, weighed by all its classes, and a second draw settles the class. They 
 
 from typing import Any
 
-from cellweb.engine.classes import enter, leave, tell_neighbours
+from cellweb.engine.classes import enter, fetch_surroundings, leave, tell_neighbours
 from cellweb.engine.compiler import inlined, routine
 from cellweb.engine.dice import below, bits, exponential, fraction, pick_up, put_down
 from cellweb.engine.menu import book, choose, mean_wait, note_event, weigh_by_classes
@@ -50,7 +50,7 @@ def sample_classes(w: World, until: float, most: int) -> int:
     while left and pending <= until:
         left, now.time = left - 1, pending
         word, dice = bits(dice)
-        index, number = choose(w, first, last, fraction(word) * total)
+        index, number = choose(w, first, fraction(word) * total)
         group = w.groups[index]
         rule, site, target = w.rules[number], 0, 0
         if rule.cell:
@@ -61,6 +61,7 @@ def sample_classes(w: World, until: float, most: int) -> int:
             word, dice = bits(dice)
             place, word = below(word, w.edges[chosen + 1] - w.edges[chosen])
             site = w.members[w.edges[chosen] + place]
+            fetch_surroundings(w, site)
             if rule.action == MOVE or rule.action == DIVIDE:
                 target = free_neighbour(w, site, w.rank[site], word)
             _execute(w, rule, site, target)

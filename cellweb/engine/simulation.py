@@ -77,7 +77,7 @@ class Simulation:
         return np.asarray(self._settings[0] * self._settings[1])
 
     def _scale_rules(self) -> None:
-        self.dish.world.rules["scale"] = self.rates / self.dish.plan.orderings
+        np.divide(self.rates, self.dish.plan.orderings, out=self.dish.scales)
 
     def advance(
         self, until: float, times: NDArray[Any] = _NO_TIMES, rows: NDArray[Any] = _NO_ROWS, budget: int = SLICE
@@ -100,13 +100,15 @@ class Simulation:
         return self._run(max(until, self.time), times, rows, budget, min(self._event_limit, self.events + 1))
 
     def _run(self, until: float, times: Any, rows: Any, budget: int, event_limit: int) -> tuple[bool, int]:
-        now, flat = self.dish.now, rows.reshape(-1)
+        if len(times) and (rows.dtype != np.int64 or rows.shape[1] != self.width or len(rows) < len(times)):
+            raise TypeError(f"rows must be int64, {self.width} wide, and one for each time")
+        now, flat, times = self.dish.now, rows.reshape(-1, copy=False), np.require(times, float, ["C", "W"])
         now["row"], now["event_limit"], self.reason = 0, event_limit, None
         until = min(until, max(self._time_limit, self.time))
         while not self._outgrown:
             change = self._changes[self.applied] if self.applied < len(self._changes) else None
             due_change = change if change and change.at <= until else None
-            horizon = due_change.at if due_change else until
+            horizon = float(due_change.at if due_change else until)
             due = int(times.searchsorted(horizon, "left" if due_change else "right"))
             spent = int(now["trials"])
             signal = driver.advance(self.dish.world, driver.Sampling(times, flat, due, self.width), horizon, budget)
@@ -139,9 +141,10 @@ class Simulation:
 
     def _apply(self, change: Change) -> None:
         dish, now = self.dish, self.dish.now
-        for row, settings in enumerate((change.rates, change.enabled)):
-            for name, value in settings.items():
-                self._settings[row, self._reactions[name]] = value
+        for name, rate in change.rates.items():
+            self._settings[0, self._reactions[name]] = rate
+        for name, enabled in change.enabled.items():
+            self._settings[1, self._reactions[name]] = enabled
         self._scale_rules()
         for name, amount in change.amounts.items():
             dish.values[dish.plan.first_species + self.model.species_names.index(name)] = amount
@@ -197,7 +200,7 @@ class Simulation:
     @property
     def fired(self) -> NDArray[np.int64]:
         """Events so far, for each reaction."""
-        return np.array(self.dish.world.rules["fired"])
+        return np.array(self.dish.fired)
 
     @property
     def sampler(self) -> str:
