@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cachelib.serializers import BaseRedisSerializer, FileSystemSerializer
+from cachelib.serializers import FileSystemSerializer, RedisSerializer
 from flask_caching.backends import FileSystemCache, NullCache, RedisCache
 
 from cellweb.settings import MEGABYTE, SettingError, limits, private_folder, setting
@@ -22,7 +22,7 @@ _BLOCK = 4096  # the least that a file takes
 _AFTER_PRUNING = 0.9
 
 
-class _Verbatim(FileSystemSerializer, BaseRedisSerializer):
+class _Verbatim(FileSystemSerializer, RedisSerializer):
     """In place of pickle, which would run whatever someone had left in the store."""
 
     def dump(self, value: Any, f: Any, protocol: int = 0) -> None:

@@ -91,7 +91,7 @@ class _Progress:
 
 def carry_out(experiment: Experiment, args: argparse.Namespace) -> None:
     from cellweb.experiments import cluster
-    from cellweb.experiments.crews import crew_for
+    from cellweb.experiments.crews import crew_for, load_kernels
 
     with ExitStack() as stack:
         client = None
@@ -100,7 +100,10 @@ def carry_out(experiment: Experiment, args: argparse.Namespace) -> None:
             stack.callback(logging.disable, logging.NOTSET)
             client = cluster.connect(address)
             stack.callback(cluster.disconnect, client)
-        crew, progress = crew_for(args.workers, client), _Progress(experiment)
+        crew = crew_for(args.workers, client)
+        if not client:
+            load_kernels()  # before the clock starts, or the first run would seem to take half a minute
+        progress = _Progress(experiment)
         crew.on_progress = progress.show
         stack.callback(progress.clear)
         experiment.carry_out(crew)

@@ -91,7 +91,7 @@ class Variants(Experiment):
     def snapshot(self) -> Self:
         copy = super().snapshot()
         copy.store = replace(copy.store, finished=copy.store.finished.copy())
-        copy.done = int(copy.store.finished.sum())
+        copy.done = copy.done if copy.store.finished.all() else int(copy.store.finished.sum())
         return copy
 
     def save(self) -> Arrays:

@@ -143,7 +143,7 @@ def finals(samples: Sample | Mapping[str, Sample], column: str = "cells") -> Fig
     width = -(-(high - low + 1) // wanted)
     starts = np.arange(low, high + 1, width)
     spans = [f"{start:,}" if width == 1 else f"{start:,} to {start + width - 1:,}" for start in starts.tolist()]
-    traces = [
+    traces: list[Trace] = [
         {"type": "bar", "name": plain(label), "x": listed(starts + (width - 1) / 2), "width": width * 0.92}
         | {"y": np.bincount((values - low) // width, minlength=len(starts)).tolist(), "customdata": spans}
         | {"marker": {"color": theme.faded(colour, 0.6 if len(every) > 1 else 0.9)}}

@@ -1,0 +1,43 @@
+"""`cellweb fit`: rates from measured growth curves."""
+
+import argparse
+
+from cellweb.cli import data, shared
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "fit",
+        help="fit rates to measured growth curves",
+        description="Write reaction,estimate,low,high: each rate with its 95% interval. "
+        "What was assumed, and whether the data pin each rate down, goes to standard error.",
+    )
+    shared.add_model(parser)
+    parser.add_argument("file", metavar="FILE", help="counts or percent confluence over time; - for standard input")
+    add = parser.add_argument
+    add("--vary", action="append", required=True, metavar="REACTION", help="a rate to fit, or density; may be repeated")
+    add("--only", action="append", metavar="SERIES", help="fit this series and leave out the rest; may be repeated")
+    add("--keep-seeding", action="store_true", help="start as the model is seeded, not from the first count")
+    shared.add_flags(parser)
+    data.add_reading_flags(parser)
+    parser.set_defaults(handler=handle)
+
+
+def handle(args: argparse.Namespace) -> None:
+    from cellweb.model.files import load
+
+    model = load(args.model)
+    shared.check_out(args.out, args.model, args.file)
+    from cellweb.experiments.fitting.fit import Fit
+    from cellweb.experiments.fitting.observations import Curves
+    from cellweb.experiments.variables import find_variable
+
+    varied = [find_variable(model, name) for name in args.vary]
+    curves = Curves.of(data.read_from_args(args), args.only)
+    fit = Fit(model, curves, varied, args.seed, args.method, from_first_count=not args.keep_seeding)
+    for note in fit.notes:
+        shared.say(note)
+    shared.carry_out(fit, args)
+    for line in [*(estimate.verdict for estimate in fit.estimates()), *fit.warnings()]:
+        shared.say(line)
+    shared.write(fit.table(), args.out)

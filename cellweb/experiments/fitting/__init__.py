@@ -1,0 +1,1 @@
+"""Rates from growth curves, by sequential approximate Bayesian computation."""

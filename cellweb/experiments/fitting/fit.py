@@ -1,0 +1,189 @@
+"""A fit as an experiment: rounds of candidate runs, each round closer to the measurements."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cellweb.experiments import arguments
+from cellweb.experiments.crews import Crew
+from cellweb.experiments.ensembles import with_method
+from cellweb.experiments.experiment import Arrays, Experiment
+from cellweb.experiments.fitting import inference, verdicts
+from cellweb.experiments.fitting.candidates import Candidates
+from cellweb.experiments.fitting.inference import Array, Population
+from cellweb.experiments.fitting.observations import MOST_TIMES, Curves
+from cellweb.experiments.fitting.problem import Problem
+from cellweb.experiments.recording import packed
+from cellweb.experiments.variables import Variable
+from cellweb.figures import fits as figures
+from cellweb.figures.sweeps import rate_unit
+from cellweb.figures.theme import Figure
+from cellweb.model.files import to_document
+from cellweb.model.schema import Model
+
+CANDIDATES = 800  # in a round; the last has three times as many
+_BAND_RUNS, _BAND_TIMES, _BAND_NOISE = 200, 61, 10
+
+
+class Fit(Experiment):
+    """`varied` holds rates, and perhaps the initial density. Otherwise each run starts from the first measured count,
+    or, without `from_first_count`, as the model is seeded.
+
+    Until `done` is `total`, the results are those of the last whole round, and wider than they will be.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        curves: Curves,
+        varied: Sequence[Variable],
+        seed: Any = None,
+        method: Any = None,
+        from_first_count: bool = True,
+        candidates: Any = CANDIDATES,
+    ) -> None:
+        self.problem = Problem(with_method(model, method), curves, list(varied), from_first_count)
+        self.seed = arguments.seed_for(self.problem.model, seed)
+        size = arguments.whole("candidates", candidates, 200, 4000)
+        self.rounds = [size] * (4 + len(varied)) + [3 * size]
+        self.total = (sum(self.rounds) + _BAND_RUNS) * self.problem.groups
+        self._found: Arrays = {}  # replaced whole, so that a reader never sees half a round
+
+    def carry_out(self, crew: Crew) -> None:
+        problem, observed = self.problem, self.problem.observed
+        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(0, 0)))
+        # A first count that starts the runs cannot also be a test of them.
+        used = np.s_[..., int(problem.from_first_count) :]
+        kept = None
+        for number, size in enumerate(self.rounds, 1):
+            candidates = inference.propose(random, problem.box, kept, size)
+            true = self._simulate(crew, random, candidates.points, observed.times)
+            noise = np.exp(candidates.points[:, -1, None, None])
+            measured = inference.with_noise(random, true, noise, observed.counts)
+            data = observed.means[used], observed.counts[used]
+            gaps = inference.differences(true[used], measured[used], *data)
+            best, read = inference.survivors(candidates, gaps, last=number == len(self.rounds))
+            kept = Population(candidates.points[best], candidates.weights[best] / candidates.weights[best].sum())
+            self._report(kept, observed.times, self._band(random, true[best], kept.points), reproduced=True)
+        assert kept
+        if reproduced := inference.is_reproduced(gaps[best]):  # or else the correction would be a guess
+            kept = inference.corrected(kept, read, problem.box)
+        points = random.choice(kept.points, _BAND_RUNS, p=kept.weights)
+        times = np.linspace(0, observed.times[-1], _BAND_TIMES)
+        self._report(kept, times, self._band(random, self._simulate(crew, random, points, times), points), reproduced)
+
+    def _simulate(self, crew: Crew, random: np.random.Generator, points: Array, times: Array) -> Array:
+        """The cells under each parameter set, as [candidate, group, time]."""
+        problem, offset = self.problem, self.done
+        (rates, densities), text = problem.settings_of_runs(random, points), packed(problem.simulated)
+        cells, seconds, light = np.empty((len(rates), len(times))), math.inf, False
+
+        def batches() -> Iterator[Candidates]:
+            first = 0
+            while first < len(rates):
+                part = slice(first, first + crew.batch_size(seconds, len(rates) - first, light))
+                settings = problem.reactions, rates[part], None if densities is None else densities[part]
+                yield Candidates(text, self.seed, times, *settings, offset + first, crew.max_sites, light)
+                first = part.stop
+
+        for batch, (found, each, is_light) in crew.map(batches()):
+            cells[batch.first - offset :][: len(found)] = found
+            self.done += len(found)
+            # Candidates differ widely in cost, so one quick batch only moves the pace a little.
+            seconds, light = each if math.isinf(seconds) else max(each, seconds / 2), is_light
+        return cells.reshape(len(points), problem.groups, len(times))
+
+    def _band(self, random: np.random.Generator, true: Array, points: Array) -> Array:
+        """[low, median or high, start, time]. Noise takes no more runs, and many draws of it smooth the edges."""
+        noise = np.exp(points[:, -1, None, None, None])
+        factors = inference.with_noise(random, np.ones((len(true), _BAND_NOISE, 1, 1)), noise)
+        measured = (true[:, None] * factors).reshape(-1, *true.shape[1:])
+        if not self.problem.starts_differ:
+            measured = measured.reshape(-1, 1, true.shape[-1])
+        return np.quantile(measured, [0.025, 0.5, 0.975], axis=0)
+
+    def _report(self, kept: Population, times: Array, band: Array, reproduced: bool) -> None:
+        self._found = {**vars(kept), "times": times, "band": band, "reproduced": np.array(reproduced)}
+
+    @property
+    def _posterior(self) -> Population:
+        return Population(self._found["points"], self._found["weights"])
+
+    def estimates(self) -> list[verdicts.Estimate]:
+        """One for each thing varied; none until a round has finished."""
+        if not self._found:
+            return []
+        return verdicts.estimates(self.problem.varied, self._posterior, self.problem.box, rate_unit(self.problem.model))
+
+    def noise(self) -> float:
+        """The measurements' scatter around the culture's true count, as a share of it."""
+        return math.exp(self._posterior.quantiles([0.5])[0, -1]) if self._found else math.nan
+
+    def warnings(self) -> list[str]:
+        """Reasons to doubt the whole fit."""
+        if self.done < self.total:
+            return ["The fit has not finished, so these intervals are wider than the data allow."] * bool(self._found)
+        return verdicts.warnings(self.noise(), bool(self._found["reproduced"]))
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed."""
+        return self.problem.notes
+
+    def fitted_model(self) -> Model:
+        """The model with the estimates, starting as the fit's runs did. Its time 0 is the data's `problem.shift`."""
+        model = self.problem.starting_model
+        for found in self.estimates():
+            model = found.variable.applied(model, found.estimate)
+        return model
+
+    def table(self) -> pd.DataFrame:
+        rows = [(e.variable.name or e.variable.column, e.estimate, e.low, e.high) for e in self.estimates()]
+        return pd.DataFrame(rows, columns=["reaction", "estimate", "low", "high"])
+
+    def band(self) -> pd.DataFrame:
+        """Where 95% of measurements should fall, in the data's quantity and on the model's unit of time."""
+        band, times = self._found.get("band", np.empty((3, 0, 0))), self._found.get("times", np.empty(0))
+        starts = np.arange(band.shape[1])
+        edges = dict(zip(("low", "median", "high"), band.reshape(3, -1) / self.problem.cells_per_unit, strict=True))
+        place = {"start": np.repeat(starts, len(times)), "time": np.tile(times + self.problem.shift, len(starts))}
+        return pd.DataFrame(place | edges)
+
+    def figure(self) -> Figure:
+        model, curves = self.problem.model, self.problem.curves
+        title = "confluence (%)" if curves.quantity == "confluence" else "cells"
+        return figures.fit(model, curves.on_clock_of(model), self.band(), title)
+
+    @cached_property
+    def _data_digest(self) -> str:
+        rows = pd.util.hash_pandas_object(self.problem.curves.on_clock_of(self.problem.model), index=False)
+        return hashlib.sha256(rows.to_numpy().tobytes()).hexdigest()
+
+    def settings(self) -> dict[str, Any]:
+        problem = self.problem
+        return {
+            "vary": [variable.column for variable in problem.varied],
+            "from_first_count": problem.from_first_count,
+            "candidates": self.rounds,
+            "data": {"quantity": problem.curves.quantity, "unit": problem.curves.unit, "digest": self._data_digest},
+            "model": to_document(problem.model),
+        }
+
+    def typical_models(self) -> list[Model]:
+        return [self.problem.model]
+
+    def result_bytes(self) -> int:
+        """It includes the last round's curves, in a few forms, and its table of distances."""
+        last, data = self.rounds[-1], int(self.problem.curves.table.memory_usage().sum())
+        return data + 8 * last * (6 * self.problem.groups * MOST_TIMES + self.rounds[0] // 2)
+
+    def save(self) -> Arrays:
+        return self._found
+
+    def restore(self, saved: Arrays) -> None:
+        self._found, self.done = saved, self.total

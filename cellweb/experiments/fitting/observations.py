@@ -1,0 +1,116 @@
+"""Measured curves in a model's terms: its time unit, and cells."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cellweb.engine.simulation import Simulation
+from cellweb.measurements import SECONDS, Reading
+from cellweb.model.schema import Model, nearest
+from cellweb.model.values import LARGEST, quoted
+
+MOST_GROUPS = 4  # each costs a run for every candidate
+MOST_TIMES = 60
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Columns series, time and value. `unit` is that of the times; `quantity` is count, or confluence in percent."""
+
+    table: pd.DataFrame
+    unit: str | None = None
+    quantity: str = "count"
+
+    @classmethod
+    def of(cls, reading: Reading, only: list[str] | None = None) -> "Curves":
+        """All the series of a file, or `only` some."""
+        if "value" not in (table := reading.table):
+            raise ValueError("This file holds cell positions. A fit needs counts or confluence over time.")
+        names = list(dict.fromkeys(table["series"]))
+        for name in only or []:
+            if name not in names:
+                raise ValueError(f"There is no series called {quoted(name)}. {nearest(name, names)}")
+        table = table[table["series"].isin(only)] if only else table
+        return cls(table, reading.unit, reading.choices.quantity or "count")
+
+    def on_clock_of(self, model: Model) -> pd.DataFrame:
+        """The table with its times in the model's unit. Where either has none, they are taken to agree."""
+        table = self.table[["series", "time", "value"]].dropna().reset_index(drop=True)
+        if self.unit in SECONDS and model.units.time:
+            table["time"] = table["time"] * SECONDS[self.unit] / SECONDS[model.units.time]
+        return table
+
+    def in_cells(self, model: Model, capacity: int | None) -> pd.DataFrame:
+        """As `on_clock_of`, with confluence turned into a share of the lattice's `capacity`."""
+        table = self.on_clock_of(model)
+        if self.quantity != "confluence":
+            return table
+        if capacity is None:
+            raise ValueError("Confluence is a share of the dish, and this lattice is unbounded. Give it edges.")
+        return table.assign(value=table["value"] * capacity / 100)
+
+
+def seeded(model: Model) -> tuple[int, int | None]:
+    """The cells and the capacity of a model at time 0."""
+    simulation = Simulation(model, 0, "pdm")
+    simulation.sample(np.zeros(1), np.empty((1, simulation.width), np.int64))
+    return int(simulation.observe()[0]), simulation.capacity
+
+
+def check_curves(table: pd.DataFrame) -> None:
+    numbers = table[["time", "value"]].to_numpy(float)
+    if not (np.abs(numbers) <= LARGEST).all() or (numbers[:, 1] < 0).any():
+        raise ValueError("The measurements hold a negative or endless value. Correct it, or remove that row.")
+    if table["time"].nunique() < 2:
+        raise ValueError("A fit needs measurements at two times or more.")
+    if not numbers[:, 1].any():
+        raise ValueError("Every measurement is 0, so there is nothing to fit. Check the column that was read.")
+
+
+def check_capacity(table: pd.DataFrame, capacity: int, quantity: str) -> None:
+    """Noise carries a full dish's counts a little past capacity. How far shows in the dips of the curve's top."""
+    means = table.groupby("time")["value"].mean().to_numpy()
+    top = means[means > 0.8 * capacity]
+    if means.max() <= capacity * 1.1 + min(0.25 * capacity, max(0, -np.diff(top).min(initial=0))):
+        return
+    if quantity == "confluence":
+        raise ValueError(f"The confluence reaches {100 * means.max() / capacity:,.0f}%. Are these counts instead?")
+    raise ValueError(
+        f"The counts reach {means.max():,.0f} cells, but the lattice holds only {capacity:,}. Make it as large as the "
+        "measured area, so that it holds as many cells as that area would when full."
+    )
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Series with like first counts are averaged into a few groups. Arrays are [group, time]; `counts` says how many
+    measurements went into each mean, and may be 0.
+    """
+
+    times: NDArray[np.float64]
+    means: NDArray[np.float64]
+    counts: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> "Observations":
+        table = table.sort_values("time", kind="stable")
+        order = table.groupby("series", sort=False)["value"].first().sort_values(kind="stable").index
+        groups = dict(zip(order, np.arange(len(order)) * min(MOST_GROUPS, len(order)) // len(order), strict=True))
+        moments, slot = np.unique(table["time"], return_inverse=True)
+        if len(moments) > MOST_TIMES:
+            slot = -(-slot * (MOST_TIMES - 1) // (len(moments) - 1))  # the first time stays by itself
+        sums = np.zeros((2, min(MOST_GROUPS, len(order)), slot.max() + 1))
+        place: Any = table["series"].map(groups).to_numpy(int), slot
+        np.add.at(sums[0], place, table["value"].to_numpy(float))
+        np.add.at(sums[1], place, 1)
+        times = table["time"].groupby(slot).agg(lambda t: t.iloc[0] if t.nunique() == 1 else t.mean()).to_numpy(float)
+        return cls(times, sums[0] / np.maximum(1, sums[1]), sums[1])
+
+    @property
+    def firsts(self) -> NDArray[np.float64]:
+        """Each group's count at the first time. One that was not measured then gets the mean of the others."""
+        overall = np.average(self.means[:, 0], weights=self.counts[:, 0])
+        return np.where(self.counts[:, 0] > 0, self.means[:, 0], overall)

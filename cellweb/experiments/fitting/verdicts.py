@@ -1,0 +1,76 @@
+"""What a fit's intervals mean, in words."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellweb.experiments.fitting.inference import Array, Population
+from cellweb.experiments.variables import Variable
+from cellweb.model.values import quoted
+
+_EDGE = 0.08  # of the searched range: an interval that comes this close to its end was set by the search
+_WIDEST = 4  # high ÷ low
+_NOISY = 0.15
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The median and the 95% interval. If not `pinned`, the estimate means little, and `verdict` says why."""
+
+    variable: Variable
+    estimate: float
+    low: float
+    high: float
+    pinned: bool
+    verdict: str
+
+
+def estimates(varied: list[Variable], posterior: Population, box: Array, unit: str) -> list[Estimate]:
+    lows, medians, highs = posterior.quantiles([0.025, 0.5, 0.975])
+    covariance, margins = posterior.covariance()[:-1, :-1], _EDGE * (box[1] - box[0])
+    spreads = np.sqrt(np.diag(covariance)) + 1e-12
+    ties = np.abs(covariance / np.outer(spreads, spreads)) - np.eye(len(varied))
+    found = []
+    for index, variable in enumerate(varied):
+        low, median, high = (float(f"{math.exp(each[index]):.4g}") for each in (lows, medians, highs))
+        name, per = _name(variable), f" {unit}" * bool(unit and variable.kind == "rate")
+        # A density cannot be more than 1, so that end is no limit of the search.
+        at_top = highs[index] > box[1, index] - margins[index] and variable.kind == "rate"
+        at_bottom, mend = lows[index] < box[0, index] + margins[index], ""
+        if at_top and at_bottom:
+            doubt, mend = "the curves hardly depend on it", "Measure it another way, or leave it out of the fit."
+        elif at_top:
+            doubt, mend = f"they only say that it is above {low:.3g}{per}", "Try again from a higher rate."
+        elif at_bottom:
+            doubt = f"they only say that it is below {high:.3g}{per}"
+        elif high > _WIDEST * low:
+            doubt, mend = f"anything from {low:.3g} to {high:.3g}{per} fits", "More times or replicates would help."
+        else:
+            verdict = f"{name[0].upper()}{name[1:]} is {median:.3g}{per} (95% interval {low:.3g} to {high:.3g})."
+            found.append(Estimate(variable, median, low, high, True, verdict))
+            continue
+        if ties[index].max() > 0.7:
+            mend = f"It trades off against {_name(varied[ties[index].argmax()])}: fix one, and fit the other."
+        found.append(
+            Estimate(variable, median, low, high, False, f"The data can't pin down {name}: {doubt}. {mend}".strip())
+        )
+    return found
+
+
+def _name(variable: Variable) -> str:
+    return f"the rate of {quoted(variable.name)}" if variable.kind == "rate" else "the initial density"
+
+
+def warnings(noise: float, reproduced: bool) -> list[str]:
+    if not reproduced:
+        return [
+            "No rates that were tried give curves like these, so don't rely on the estimates. Check the lattice's "
+            "size, the units and the starting count, and whether the model lacks a reaction."
+        ]
+    if noise > _NOISY:
+        return [
+            f"The measurements lie about {noise:.0%} from the model's curves. Either they are that noisy, or the model "
+            "misses something, such as a lag or series that are not replicates."
+        ]
+    return []

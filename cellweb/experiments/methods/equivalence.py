@@ -1,0 +1,161 @@
+"""The paper's theorem on any model: from one state, every method waits Exp(a) and picks reaction μ with chance aμ/a."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cellweb.engine.simulation import Simulation
+from cellweb.experiments.crews import Crew
+from cellweb.experiments.ensembles import Comparison
+from cellweb.experiments.experiment import Arrays
+from cellweb.experiments.recording import Interrupted, packed, unpacked
+from cellweb.figures import ensembles
+from cellweb.figures import methods as figures
+from cellweb.figures.theme import Figure, empty
+from cellweb.model.files import load, to_document
+from cellweb.model.schema import Model
+
+METHODS = {"PDM": "pdm", "RRM": "rrm", "mRRM": "mrrm"}
+MOST_SITES = 256 * 256  # every draw lays the whole state out again
+DRAWS, _DRAWS_AT_ONCE = 2000, 250
+_BINS, _LONGEST = 20, 5.0  # in mean waits
+
+
+def frozen(simulation: Simulation) -> dict[str, Any]:
+    """A model that starts in the simulation's present state, with nothing scheduled."""
+    model, lattice = simulation.model, simulation.lattice()
+    document = {key: to_document(model).get(key, []) for key in ("format", "cell_types", "reactions")}
+    # An unbounded lattice is always held with a margin, so no cell feels these walls before the next event.
+    boundary = [word.replace("unbounded", "reflective") for word in model.lattice.boundaries]
+    document["lattice"] = {"kind": model.lattice.kind, "size": list(lattice.shape[::-1]), "boundary": boundary}
+    document["seeding"] = [
+        {"put": name, "region": {"shape": "sites", "sites": sites}}
+        for code, name in [(-1, "wall"), *enumerate(model.type_names, 1)]
+        if (sites := np.argwhere(lattice == code)[:, ::-1].tolist())
+    ]
+    row = dict(zip(model.columns[1:], simulation.observe().tolist(), strict=True))
+    document["species"] = [{"name": name, "initial": row[f"amount_{name}"]} for name in model.species_names]
+    for reaction, rate in zip(document["reactions"], simulation.rates.tolist(), strict=True):
+        reaction["rate"] = rate
+    return document
+
+
+@dataclass(frozen=True)
+class _Freeze:
+    """Run 0 at the first of `times` at which anything can happen: the time, the propensities, and it as a model."""
+
+    model: str
+    seed: int
+    times: tuple[float, ...]
+    max_sites: int | None
+    light = False
+
+    def perform(self, interrupted: Interrupted) -> tuple[float, NDArray[Any], str]:
+        model = unpacked(self.model)
+        simulation = Simulation(model, self.seed, model.method, 0, self.max_sites)
+        for time in self.times:
+            simulation.restart(self.seed)
+            if not simulation.sample(np.array([time]), np.empty((1, simulation.width), np.int64), interrupted):
+                break
+            if simulation.lattice().size <= MOST_SITES and (propensities := simulation.propensities()[0]).any():
+                return time, propensities, packed(load(frozen(simulation)))
+        return 0.0, np.zeros(len(model.reactions)), ""
+
+
+@dataclass(frozen=True)
+class _Draws:
+    """The next event from one state, again and again: its wait and its reaction."""
+
+    state: str
+    seed: int
+    method: int
+    first: int
+    light = True
+
+    def perform(self, interrupted: Interrupted) -> list[tuple[float, int]]:
+        simulation = Simulation(unpacked(self.state), self.seed, list(METHODS.values())[self.method])
+        drawn: list[tuple[float, int]] = []
+        for draw in range(self.first, self.first + _DRAWS_AT_ONCE):
+            # Each method gets streams of its own, or they would agree for the wrong reason.
+            simulation.restart(self.seed, self.method * DRAWS + draw)
+            finished = False
+            while not finished:
+                if interrupted():
+                    return drawn
+                finished = simulation.step()[0]
+            drawn.append((simulation.changed_at, int(simulation.fired.argmax())) if simulation.events else (0.0, -1))
+        return drawn
+
+
+class Equivalence(Comparison):
+    """An ensemble under each method, and then DRAWS next events under each from the state of run 0 at `state_time`."""
+
+    def __init__(self, model: Any, until: Any, runs: Any = 30, samples: Any = 101, seed: Any = None) -> None:
+        self.model: Model = load(model)
+        models = {label: self.model.model_copy(update={"method": method}) for label, method in METHODS.items()}
+        super().__init__(models, until, runs, samples, seed)
+        self.total += 1  # the draws
+        self.state_time, self.propensities = 0.0, np.zeros(len(self.model.reactions))
+        self.draws = np.empty((0, 3))  # method, wait, reaction
+
+    def carry_out(self, crew: Crew) -> None:
+        super().carry_out(crew)
+        if self.model.lattice.sites <= MOST_SITES:
+            # Halfway through its events, a run is neither as seeded nor at rest.
+            events = self.sample().values("events")[0]
+            middle = min(int(events.searchsorted(events[-1] / 2)), len(events) - 1)
+            times = tuple(dict.fromkeys(self.times[[middle, middle // 2, 0]].tolist()))
+            freeze = _Freeze(packed(self.models[0]), self.seed, times, crew.max_sites)
+            [(_, (self.state_time, self.propensities, state))] = crew.map([freeze])
+            firsts = range(0, DRAWS if state else 0, _DRAWS_AT_ONCE)
+            for task, drawn in crew.map(_Draws(state, self.seed, m, f) for f in firsts for m in range(len(METHODS))):
+                more = np.array([(task.method, *draw) for draw in drawn if draw[1] >= 0]).reshape(-1, 3)
+                self.draws = np.concatenate([self.draws, more])
+        self.done = self.total
+
+    def _drawn(self, method: int) -> NDArray[Any]:
+        return self.draws[self.draws[:, 0] == method]
+
+    def waiting_times(self) -> pd.DataFrame:
+        """A histogram for each method, as a density, beside that of Exp(a) over the same bins."""
+        parts = [pd.DataFrame(columns=["method", "from", "to", "draws", "density", "expected"])]
+        for number, label in enumerate(METHODS):
+            if len(waits := self._drawn(number)[:, 1]):
+                edges = np.linspace(0, _LONGEST / (total := self.propensities.sum()), _BINS + 1)
+                counts, expected = np.histogram(waits, edges)[0], -np.diff(np.exp(-total * edges)) / edges[1]
+                found = {"draws": counts, "density": counts / len(waits) / edges[1], "expected": expected}
+                parts.append(pd.DataFrame({"method": label, "from": edges[:-1], "to": edges[1:], **found}))
+        return pd.concat(parts[1:] or parts, ignore_index=True)
+
+    def frequencies(self) -> pd.DataFrame:
+        """How often each reaction came next under each method, beside its share of the propensities."""
+        parts = [pd.DataFrame(columns=["method", "reaction", "draws", "share", "expected"])]
+        for number, label in enumerate(METHODS):
+            if len(picked := self._drawn(number)[:, 2].astype(int)):
+                counts, expected = np.bincount(picked, minlength=len(self.propensities)), self.propensities
+                found = {"draws": counts, "share": counts / len(picked), "expected": expected / expected.sum()}
+                parts.append(pd.DataFrame({"method": label, "reaction": self.model.reaction_names, **found}))
+        return pd.concat(parts[1:] or parts, ignore_index=True)
+
+    def figures(self, quantity: str = "cells") -> dict[str, Figure]:
+        drawn = {"curves": figures.overlaid(self.samples(), quantity)}
+        if len(self.draws):
+            state = f"from the state of one run at {ensembles.moment(self.model, self.state_time)}"
+            waits = figures.waiting_times(self.model, self.waiting_times(), self.propensities.sum(), state)
+            return drawn | {"waits": waits, "events": figures.frequencies(self.frequencies(), state)}
+        message = "Single events are drawn once the runs have finished."
+        if self.done == self.total:
+            message = "Nothing can happen in this model, so there is no next event."
+        if self.model.lattice.sites > MOST_SITES:
+            message = f"Single events are drawn on up to {MOST_SITES:,} sites.<br>Use a smaller lattice to see them."
+        return drawn | {"waits": empty(message), "events": empty(message)}
+
+    def save(self) -> Arrays:
+        return super().save() | {"draws": self.draws, "state": np.r_[self.state_time, self.propensities]}
+
+    def restore(self, saved: Arrays) -> None:
+        self.draws, self.state_time, self.propensities = saved["draws"], float(saved["state"][0]), saved["state"][1:]
+        super().restore(saved)

@@ -1,0 +1,109 @@
+"""The paper's figures, and those that show its three methods to be one process at different costs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cellweb.figures import theme
+from cellweb.figures.curves import product_columns
+from cellweb.figures.ensembles import WAITING, Sample, line, listed, mean_traces, over_time, quantities, with_note
+from cellweb.figures.theme import Figure, axis, figure, plain
+from cellweb.model.schema import Model
+
+METHOD_COLOURS = dict(zip(("PDM", "RRM", "mRRM"), theme.TYPE_COLOURS, strict=False))
+_DEATH_COLOURS = {"inhibited": "#1f83c4", "promoted": "#cc79a7", "spontaneous": "#7a6fd0"}  # the paper's hues
+_DASHES = ("solid", "dash", "dot")
+_PERCENT = {"tickformat": ".0%", "hoverformat": ".1%"}
+
+
+def synthesis(sample: Sample) -> Figure:
+    if not len(sample.runs):
+        return theme.empty(WAITING)
+    model, traces = sample.model, []
+    for (column, name, colour), reaction in zip(product_columns(model), model.reactions[1:], strict=True):
+        traces += mean_traces(sample, column, f"{name}, rate {reaction.rate:g}", colour)
+    traces += mean_traces(sample, "cells", "cells", theme.NEUTRAL, dash="dash")
+    return over_time(model, traces, "product, and cells")
+
+
+def deaths(samples: Mapping[str, Sample]) -> Figure:
+    traces, kinds = [], []
+    for label, sample in samples.items():
+        kinds.append(kind := sample.model.reactions[1].response)
+        if len(sample.runs):
+            traces += mean_traces(sample, "cells", label, _DEATH_COLOURS[kind], dash=_DASHES[kinds.count(kind) - 1])
+    return over_time(sample.model, traces, "cells") if traces else theme.empty(WAITING)
+
+
+def overlaid(samples: Mapping[str, Sample], column: str) -> Figure:
+    traces = []
+    for (label, sample), dash in zip(samples.items(), _DASHES, strict=True):
+        if len(sample.runs):
+            traces += mean_traces(sample, column, label, METHOD_COLOURS[label], dash=dash)
+    return (
+        over_time(sample.model, traces, quantities(sample.model).get(column, column))
+        if traces
+        else theme.empty(WAITING)
+    )
+
+
+def _bars(method: str, x: list[Any], y: Any, **options: Any) -> dict[str, Any]:
+    return {
+        "type": "bar",
+        "name": method,
+        "x": x,
+        "y": listed(y),
+        "marker": {"color": METHOD_COLOURS[method]},
+    } | options
+
+
+def waiting_times(model: Model, table: Any, total: float, state: str) -> Figure:
+    traces = [
+        _bars(method, listed((rows["from"] + rows["to"]) / 2), rows["density"])
+        for method, rows in table.groupby("method", sort=False)
+    ]
+    x = np.linspace(0, table["to"].max(), 101)
+    traces.append(line(x, total * np.exp(-total * x), f"Exp(a), a = {total:,.4g}", theme.NEUTRAL))
+    across = axis(f"waiting {theme.time_title(model)}", hoverformat=".3~g", tickformat=".3~g")
+    drawn = figure(traces, across, axis("density", hoverformat=",.3~r"), showlegend=True, bargap=0.15)
+    return with_note(drawn, f"the next event, {state}")
+
+
+def frequencies(table: Any, state: str) -> Figure:
+    traces = []
+    for method, rows in table.groupby("method", sort=False):
+        errors = 1.96 * np.sqrt(rows["expected"] * (1 - rows["expected"]) / rows["draws"].sum())
+        bars = {"array": listed(errors), "thickness": 1, "width": 2, "color": theme.NEUTRAL}
+        traces.append(_bars(method, list(map(plain, rows["reaction"])), rows["share"], error_y=bars))
+    expected = {"name": "propensity ÷ a", "y": listed(rows["expected"]), "marker": {"color": theme.NEUTRAL}}
+    traces.append({"type": "bar", "x": traces[0]["x"], **expected})
+    x = axis("", type="category", showgrid=False, automargin=True)
+    drawn = figure(traces, x, axis("share of events", **_PERCENT), showlegend=True)
+    return with_note(drawn, f"{state} · whiskers: 95% sampling error")
+
+
+def trials(table: Any) -> Figure:
+    if not len(table):
+        return theme.empty(WAITING)
+    traces = [
+        line(table["occupancy"], table["predicted"], "proposition 1", theme.NEUTRAL),
+        line(table["occupancy"], table["measured"], "measured", METHOD_COLOURS["PDM"], mode="markers"),
+    ]
+    y = axis("PDM trials per event", type="log", hoverformat=".3~r", minorloglabels="complete")
+    return figure(traces, axis("sites filled", range=[0, 1.02], **_PERCENT), y, showlegend=True, hovermode="x")
+
+
+def running_times(table: Any) -> Figure:
+    if not len(table):
+        return theme.empty(WAITING)
+    looks = zip(theme.SPECIES_COLOURS, ("circle", "square", "diamond"), strict=False)
+    traces = [
+        line(rows["occupancy"], rows["ratio"], f"movement {rate:g}", colour, mode="lines+markers")
+        | {"marker": {"symbol": symbol, "size": 7}}
+        for (rate, rows), (colour, symbol) in zip(table.groupby("movement", sort=False), looks, strict=False)
+    ]
+    traces.append(line([0, 1], [1, 1], "as fast as the PDM", theme.NEUTRAL, "dash", hoverinfo="skip"))
+    y = axis("running time, mRRM ÷ PDM", rangemode="tozero", hoverformat=".2f")
+    drawn = figure(traces, axis("sites filled at the start", range=[0, 1], **_PERCENT), y, showlegend=True)
+    return with_note(drawn, "measured on this machine · below 1, the mRRM is faster")
