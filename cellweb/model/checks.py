@@ -61,13 +61,14 @@ def check(model: Model) -> None:
     _check_placements(model, model.lattice, model.seeding, ("seeding",))
     _check_room(model)
     for index, change in enumerate(model.schedule):
-        _check_intervention(model, change, ("schedule", index))
+        _check_intervention(model, model.lattice, change, ("schedule", index))
     for index, suggestion in enumerate(model.lesson.tries):
         path: Path = ("lesson", "tries", index)
         if suggestion.lattice:
             _check_lattice(suggestion.lattice, (*path, "lattice"))
-        _check_intervention(model, suggestion, path)
-        _check_placements(model, suggestion.lattice or model.lattice, suggestion.seeding or [], (*path, "seeding"))
+        lattice = suggestion.lattice or model.lattice
+        _check_intervention(model, lattice, suggestion, path)
+        _check_placements(model, lattice, suggestion.seeding or [], (*path, "seeding"))
     for index, threshold in enumerate(model.stop.when):
         path = ("stop", "when", index)
         _check_names([threshold.cell], model.type_names, "cell type", (*path, "cell"))
@@ -128,12 +129,12 @@ def _check_reaction(model: Model, reaction: Reaction) -> None:
         raise ModelError("only a custom contact has weights. Set “contact” to “custom”, or remove this", ("weights",))
 
 
-def _check_intervention(model: Model, intervention: Intervention, path: Path) -> None:
+def _check_intervention(model: Model, lattice: Lattice, intervention: Intervention, path: Path) -> None:
     if intervention.rates or intervention.enabled:
         _check_names(intervention.rates, model.reaction_names, "reaction", (*path, "rates"))
         _check_names(intervention.enabled, model.reaction_names, "reaction", (*path, "enabled"))
     _check_names(intervention.amounts, model.species_names, "species", (*path, "amounts"))
-    _check_placements(model, model.lattice, intervention.place, (*path, "place"))
+    _check_placements(model, lattice, intervention.place, (*path, "place"))
 
 
 def _check_placements(model: Model, lattice: Lattice, placements: list[Placement], path: Path) -> None:

@@ -58,6 +58,8 @@ def _cause(detail: Any) -> str:
             return f"is too long. Use at most {context['max_length']} characters"
         case "string_pattern_mismatch":
             return "must be a colour such as #0072b2"
+        case "string_unicode":
+            return "holds a character that cannot be shown. Retype it"
         case "string_type":
             return "must be text, in quotes"
         case "list_type":

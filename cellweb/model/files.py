@@ -4,9 +4,11 @@ import base64
 import binascii
 import json
 import os
+import re
 import zlib
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from pydantic import ValidationError
 
@@ -49,7 +51,10 @@ def parse_json(data: bytes) -> Any:
             raise ModelError("The file is empty. Choose a model saved by cellweb")
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        cut_off = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
+        rest = error.doc[error.pos :].rstrip()  # nothing, or the start of a number, a word or an escape
+        cut_off = error.msg.startswith("Unterminated") or (
+            re.fullmatch(r"[\w.+\\-]{0,6}", rest) and error.doc.lstrip()[0] == "{" and error.msg != "Extra data"
+        )
         cause = "the file ends too early" if cut_off else error.msg.removesuffix(" at").lower()
         mend = "Get the whole file again" if cut_off else "A model file is JSON: check the commas, quotes and brackets"
         raise ModelError(f"Line {error.lineno}, column {error.colno}: {cause}. {mend}") from None
@@ -158,9 +163,10 @@ def to_fragment(model: Model) -> str:
 def from_fragment(fragment: str) -> Model:
     if len(fragment) > limits().max_link_characters:
         raise ModelError(f"The link is longer than {limits().max_link_characters:,} characters. Ask for the file")
+    fragment = "".join(unquote(fragment).split())  # mail programs escape the = and fold long lines
     if not fragment.startswith(LINK_PREFIX):
         raise ModelError("The link is not one that this cellweb knows. Copy it again, or upgrade cellweb")
-    body = fragment.removeprefix(LINK_PREFIX).rstrip(".,)> ")  # what a sentence around the link leaves on it
+    body = fragment.removeprefix(LINK_PREFIX).rstrip(".,)>=")  # what a sentence around the link leaves on it
     body = body[:-1] if len(body) % 4 == 1 else body
     unpacker, most = zlib.decompressobj(), limits().max_model_mb * MEGABYTE
     try:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from cellweb.model.values import (
     AS_KEYWORD,
     AS_NUMBER,
+    BY_NAME,
     Count,
     Name,
     Point,
@@ -131,8 +132,8 @@ class Reaction(Part):
     weights: list[Quantity] | None = Field(default=None, description="With custom: a weight for 0 to η contacts.")
     becomes: Name | None = None
     daughter: Name | None = None
-    consumes: dict[Name, Annotated[int, Field(ge=0, le=100), AS_NUMBER]] = {}
-    produces: dict[Name, Annotated[int, Field(ge=0, le=10**12), AS_NUMBER]] = {}
+    consumes: Annotated[dict[Name, Annotated[int, Field(ge=0, le=100), AS_NUMBER]], BY_NAME] = {}
+    produces: Annotated[dict[Name, Annotated[int, Field(ge=0, le=10**12), AS_NUMBER]], BY_NAME] = {}
     modifiers: list[Modifier] = Field(default=[], max_length=20)
     enabled: bool = Field(default=True, description="A reaction that is switched off keeps its rate but never fires.")
     featured: bool = Field(default=False, description="Show its slider in the presenter view.")
@@ -148,9 +149,9 @@ class Reaction(Part):
 
 
 class Intervention(Part):
-    rates: dict[Name, Quantity] = {}
-    enabled: dict[Name, bool] = {}
-    amounts: dict[Name, Count] = {}
+    rates: Annotated[dict[Name, Quantity], BY_NAME] = {}
+    enabled: Annotated[dict[Name, bool], BY_NAME] = {}
+    amounts: Annotated[dict[Name, Count], BY_NAME] = {}
     place: list[Placement] = Field(default=[], max_length=200)
 
 

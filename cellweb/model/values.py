@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 import unicodedata
 from typing import Annotated, Any
 
@@ -14,7 +15,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+", re.ASCII)
 
 
 def quoted(value: Any) -> str:
-    text = str(value)
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value)[:61])
     return f"“{text[:57]}…”" if len(text) > 60 else f"“{text}”"
 
 
@@ -36,6 +37,8 @@ def number(value: Any) -> Any:
         raise ValueError("must be a number, not true or false")
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError("must be a finite number")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ValueError("is too large. Use a smaller number")
     return value
 
 
@@ -58,6 +61,17 @@ def prose(value: Any) -> Any:
     return value
 
 
+def _distinct(mapping: Any) -> Any:
+    """Two spellings of one name would otherwise merge, and one of their values be lost."""
+    seen = set()
+    for key in map(name, mapping if isinstance(mapping, dict) else ()):
+        if key in seen:
+            raise ValueError(f"{quoted(key)} is given twice. Keep one")
+        seen.add(key)
+    return mapping
+
+
+BY_NAME = BeforeValidator(_distinct)
 AS_NUMBER = BeforeValidator(number)
 AS_KEYWORD = BeforeValidator(keyword)
 
