@@ -1,0 +1,171 @@
+"""Model files and links, as people save, mangle and keep them."""
+
+import base64
+import json
+import unicodedata
+import zlib
+from pathlib import Path
+
+import jsonschema
+import pytest
+from pydantic import BaseModel
+
+import cellweb
+from cellweb.examples import GROUPS, example
+from cellweb.model import files, schema
+from cellweb.model.errors import ModelError
+
+ROOT = Path(__file__).parents[2]
+# Both were saved by the first release, and must open for ever: add new samples, and never change these.
+TEXT = (ROOT / "tests/samples/format-1.json").read_text("utf-8")
+LINK = (ROOT / "tests/samples/format-1.link").read_text("utf-8").strip()
+SAMPLE = files.from_bytes(TEXT.encode())
+
+
+def link_to(data):
+    return "m1=" + base64.urlsafe_b64encode(zlib.compress(data)).decode().rstrip("=")
+
+
+def test_the_stored_file_and_link_mean_what_they_did():
+    assert files.to_document(SAMPLE) == json.loads(TEXT)
+    assert files.from_fragment(LINK) == files.from_fragment(files.to_fragment(SAMPLE)) == SAMPLE
+    first, *_, last = cellweb.simulate(SAMPLE, until=1, samples=2).table.to_dict("records")
+    assert (first["cells_infecté"], first["amount_drug"], last["amount_drug"]) == (4, 40, 1200)
+
+
+def test_the_stored_file_uses_every_field():
+    def used(value):
+        if isinstance(value, BaseModel):
+            yield from ((type(value), name) for name in value.model_fields_set)
+            value = list(vars(value).values())
+        for part in value if isinstance(value, list) else []:
+            yield from used(part)
+
+    parts = [part for part in vars(schema).values() if isinstance(part, type) and issubclass(part, schema.Part)]
+    found = set(used(SAMPLE))
+    for part in parts:
+        for name in part.model_fields:
+            assert any(issubclass(kind, part) and field == name for kind, field in found), (part, name)
+
+
+def test_the_published_schema_is_current():
+    """docs/model.md gives the command that renews it."""
+    assert json.loads((ROOT / "docs/model.schema.json").read_text("utf-8")) == files.json_schema()
+
+
+def test_the_schema_accepts_what_cellweb_writes_and_refuses_what_it_refuses():
+    validator = jsonschema.Draft202012Validator(files.json_schema())
+    for model in [SAMPLE, *(example(slug) for slugs in GROUPS.values() for slug in slugs)]:
+        validator.validate(json.loads(files.to_text(model)))
+    for wrong in ({"reactions": [{"name": "r", "rate": -1}]}, {"reactoins": []}, {"seed": 1.5}, {"format": 2}):
+        assert not validator.is_valid({"format": 1, "reactions": []} | wrong)
+
+
+def test_the_reference_names_every_field_and_its_example_runs():
+    reference = (ROOT / "docs/model.md").read_text("utf-8")
+    published = files.json_schema()
+    for part in [published, *published["$defs"].values()]:
+        assert [key for key in part["properties"] if f"`{key}`" not in reference] == []
+    shown = json.loads(reference.split("```json")[1].split("```")[0])
+    assert cellweb.simulate(shown, until=10, seed=1).table["events"].iloc[-1] > 100
+
+
+SAVED = {
+    "byte-order mark": TEXT.encode("utf-8-sig"),
+    "UTF-16": TEXT.encode("utf-16"),
+    "UTF-16 without a mark": TEXT.encode("utf-16-be"),
+    "Windows code page": TEXT.encode("cp1252"),
+    "CRLF": TEXT.replace("\n", "\r\n").encode(),
+    "accents composed as on a Mac": TEXT.replace('"infecté"', unicodedata.normalize("NFD", '"infecté"'), 3).encode(),
+    "escaped accents, one line": json.dumps(json.loads(TEXT)).encode(),
+    "sorted keys": json.dumps(json.loads(TEXT), sort_keys=True).encode(),
+    "keys in capitals": TEXT.replace('"rate"', '"Rate"').replace('"format"', '"FORMAT"').encode(),
+    "keywords in capitals": TEXT.replace('"hexagonal"', '"Hexagonal"').replace('"divide"', '" DIVIDE"').encode(),
+    "wall and empty in capitals": TEXT.replace('"wall"', '"Wall"').replace('"empty"', '"EMPTY"').encode(),
+    "numbers in quotes": json.dumps(json.loads(TEXT, parse_int=str, parse_float=str)).encode(),
+    "decimal commas": json.dumps(json.loads(TEXT, parse_float=lambda text: text.replace(".", ","))).encode(),
+    "whole numbers as decimals": json.dumps(json.loads(TEXT, parse_int=float)).encode(),
+    "a stray space in a name": TEXT.replace('"cell": "sain"', '"cell": "sain "').encode(),
+    "null for what is absent": TEXT.replace('"name": "decay"', '"name": "decay", "cell": null').encode(),
+}
+
+
+@pytest.mark.parametrize("how", SAVED)
+def test_a_file_saved_another_way_is_the_same_model(how, tmp_path):
+    assert SAVED[how] != TEXT.encode()
+    (tmp_path / "model.json").write_bytes(SAVED[how])
+    assert cellweb.load(tmp_path / "model.json") == SAMPLE
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "file is empty"),
+        (b"[]", "A model is an object"),
+        (b"\x89PNG\r\n\x1a\n\0\0", "Line 1, column 1.*is JSON"),
+        (b'{"format": 1,\n"reactions": [] "seed": 1}', "Line 2, column 17"),
+        (b'{"format": 1, "format": 1}', "“format” is given twice"),
+        (b'{"format": 1, "seed": 1, "Seed": 2, "reactions": []}', "“Seed” is given twice"),
+        (b'{"format": 2, "novelty": true}', "Upgrade cellweb"),
+        (b'{"reactions": []}', "format: is missing"),
+        (b'{"format": 1, "reactions": [{"name": "r", "rate": NaN}]}', r"reactions\[0\].rate.*finite"),
+        (b'{"format": 1, "seed": ' + b"9" * 5000 + b"}", "too long to read"),
+        (b"[" * 100_000, "nested more than"),
+        (b'{"name": ' + b"[" * 30 + b"]" * 30 + b"}", "nested more than"),
+        (b" " * 9 * 2**20, "larger than 8 MB"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_broken_file_names_the_place_and_the_cause(data, message):
+    with pytest.raises(ModelError, match=message):
+        files.from_bytes(data)
+
+
+def test_a_file_that_cannot_be_read_is_named(tmp_path):
+    for path in (tmp_path / "absent.json", tmp_path):
+        with pytest.raises(ModelError, match=f"Cannot read .*{path.name}"):
+            cellweb.load(path)
+
+
+def test_a_file_cut_off_anywhere_says_so():
+    for length in range(1, len(TEXT) - 1):
+        with pytest.raises(ModelError, match=r"Line \d+, column \d+: the file ends too early"):
+            files.from_bytes(TEXT[:length].encode())
+
+
+def test_a_link_cut_off_anywhere_says_so():
+    for length in range(3, len(LINK)):
+        with pytest.raises(ModelError, match="cut off"):
+            files.from_fragment(LINK[:length])
+
+
+@pytest.mark.parametrize("ending", [".", ")", ">", ", ", "=", "%3D", "\n"])
+def test_what_a_message_leaves_on_a_link_is_ignored(ending):
+    assert files.from_fragment(LINK + ending) == SAMPLE
+
+
+def test_a_link_that_a_mail_program_escaped_and_folded_opens():
+    assert files.from_fragment(LINK[:70].replace("=", "%3D") + "%0D%0A" + LINK[70:140] + " " + LINK[140:]) == SAMPLE
+
+
+@pytest.mark.parametrize(
+    ("fragment", "message"),
+    [
+        ("m2=" + LINK[3:], "upgrade"),
+        (LINK[:40] + "é" + LINK[41:], "damaged"),
+        (LINK[:200] + LINK[204:], "damaged|cut off"),
+        ("m1=" + "A" * 40_000, "longer than 32,000"),
+        (link_to(b" " * 20 * 2**20), "larger than 8 MB"),
+        (link_to(b'{"format": 2}'), "Upgrade"),
+    ],
+    ids=range(6),
+)
+def test_a_broken_link_names_the_cause(fragment, message):
+    with pytest.raises(ModelError, match=message):
+        files.from_fragment(fragment)
+
+
+def test_a_model_too_long_for_a_link_offers_the_file():
+    schedule = [{"at": (n + 0.5) ** 0.5, "amounts": {"drug": n}} for n in range(5000)]
+    with pytest.raises(ModelError, match="Save the file"):
+        files.to_fragment(files.load(json.loads(TEXT) | {"schedule": schedule}))
