@@ -25,7 +25,7 @@ def _further_factors(factors: Any, tally: Any, first: int, last: int) -> float:
         factor = factors[index]
         amount = float(tally[factor.counter].value - factor.less)
         if factor.kind == FALLING:
-            product *= amount
+            product = min(product * amount / (factor.less + 1), FASTEST)  # finite, so that 0 × it is 0
         else:
             ratio = factor.half / amount if factor.kind == ACTIVATES else amount / factor.half
             product /= 1 + (ratio if factor.hill == 1 else ratio * ratio if factor.hill == 2 else ratio**factor.hill)

@@ -1,6 +1,5 @@
 """A model as the tables that the kernels read. Every contact rule becomes a row of weights by contact count."""
 
-import math
 from collections import defaultdict
 from typing import Any
 
@@ -38,7 +37,7 @@ class Plan:
         for cell in range(1, self.types + 1):
             self._add_partition(cell, 0, 0, False)
         self._rules = [self._rule(reaction) for reaction in model.reactions]
-        self.orderings = np.array([math.prod(map(math.factorial, r.consumes.values())) for r in model.reactions], float)
+        self.orderings = np.array([1.0 + rule["second_less"] for rule in self._rules])
         self.tables = self._menus(self._link_readers())
         self.partitions = len(self._partitions) - 1
         self.layers = 1 + max(partition["layer"] for partition in self._partitions[1:])
@@ -99,7 +98,7 @@ class Plan:
         }
 
     def _rate_law(self, reaction: Reaction) -> dict[str, Any]:
-        """h as a falling factorial; the division by the orderings goes into `scale`."""
+        """h as a product of (amount − less) / (less + 1). The first two factors' divisor goes into `scale`."""
         falling = [(self._counter[name], less) for name, n in reaction.consumes.items() for less in range(n)]
         (first, _), (second, less), *_ = [*falling, (codes.ONE, 0), (codes.ONE, 0)]
         start = len(self._factors)

@@ -150,6 +150,7 @@ class Simulation:
             dish.values[dish.plan.first_species + self.model.species_names.index(name)] = amount
         for placement in change.place:
             dish.place(self.model, placement)
+        now["event_time"] = self._event_time
         now["origin"], now["time"], now["last_event"], now["alert"] = change.at, 0, 0, 1
         now["stale"] = max(now["stale"], codes.STALE_RATES)
         self.applied += 1
@@ -173,7 +174,10 @@ class Simulation:
             return "rates_zero"
         wanting = (rules["action"] == codes.MOVE) | (rules["action"] == codes.DIVIDE)
         wanting &= (rules["rate"] > 0) & (values[codes.HOLES + rules["cell"]] > 0)
-        return "jammed" if wanting.any() else "exhausted"
+        self.observe()
+        w = self.dish.world
+        with_room = np.bincount(w.grid[w.rank[: len(w.grid)] > 0], minlength=codes.WALL)
+        return "exhausted" if with_room[rules["cell"][wanting]].all() else "jammed"
 
     def sample(self, times: NDArray[Any], rows: NDArray[Any], interrupted: Any = None) -> bool:
         """Fills every row; after an ending they hold the last state. False if `interrupted()` said to give up."""
@@ -212,13 +216,17 @@ class Simulation:
         return float(self.dish.now["origin"] + self.dish.now["last_event"])
 
     @property
+    def _event_time(self) -> float:
+        return self.changed_at if self.dish.now["last_event"] else float(self.dish.now["event_time"])
+
+    @property
     def last_event(self) -> Event | None:
         now, rules = self.dish.now, self.dish.world.rules
         if not self.events:
             return None
         site = self.dish.layout.site(now["site"]) if rules[now["rule"]]["cell"] else None
         moved = rules[now["rule"]]["action"] in (codes.MOVE, codes.DIVIDE)
-        return Event(self.changed_at, int(now["rule"]), site, self.dish.layout.site(now["target"]) if moved else None)
+        return Event(self._event_time, int(now["rule"]), site, self.dish.layout.site(now["target"]) if moved else None)
 
     @property
     def capacity(self) -> int | None:

@@ -40,7 +40,7 @@ NOW = _record(
     "method sampler class_sampler first_group last_group stale alert at_frontier "
     "events trials event_limit reviewed_events countdown period "
     "rule site target rules counters types partitions eta sites stride unbounded row",
-    "origin time pending last_event total regret class_cost",
+    "origin time pending last_event event_time total regret class_cost",
     "a b c d parity",
 )
 # A reaction. Its present rate × h × modifiers is `rate`; `scale` is the part of that which no species changes. The

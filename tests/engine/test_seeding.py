@@ -69,7 +69,7 @@ def test_too_many_is_an_error_in_seeding_but_a_schedule_takes_what_there_is(firs
 
 def test_an_unbounded_lattice_is_seeded_in_its_window_and_at_named_sites_beyond():
     simulation = seeded({"put": "a"}, at_sites("b", (-21, 40)), boundary="unbounded")
-    sites = [np.argwhere(simulation.lattice().T == code) + simulation.origin for code in (1, 2)]
+    sites = [np.argwhere(code == simulation.lattice().T) + simulation.origin for code in (1, 2)]
     assert (len(sites[0]), sites[0].min(axis=0).tolist(), sites[0].max(axis=0).tolist()) == (15, [0, 0], [4, 2])
     assert sites[1].tolist() == [[-21, 40]]
     assert simulation.capacity is None
