@@ -1,11 +1,90 @@
 """`cellweb` with no command: the dashboard."""
 
 import argparse
+import errno
+import ipaddress
+import logging
+import os
+import socket
+import threading
+import webbrowser
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    """The dashboard's flags."""
+    parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets the room in (default: this computer only)")
+    parser.add_argument("--port", type=int, default=8050, help="default: 8050; 0 takes any free port")
+    parser.add_argument("--no-browser", action="store_true", help="don't open the page")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run experiments on")
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    if not 0 <= port <= 65535:
+        raise ValueError(f"There is no port {port}. Choose one from 1024 to 65535.")
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+        )
+    except OSError as error:
+        if error.errno in (errno.EADDRINUSE, getattr(errno, "WSAEADDRINUSE", None)):
+            raise ValueError(
+                f"Port {port} is in use. Is cellweb running already? Else try --port {port + 1}."
+            ) from None
+        raise ValueError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Use --host 127.0.0.1 or 0.0.0.0, "
+            "and a port above 1023."
+        ) from None
+
+
+def room_hosts(host: str) -> list[str]:
+    """The addresses at which others may reach `host`, likeliest first, read from the network interfaces."""
+    import psutil
+
+    address = ipaddress.ip_address(host)
+    if not address.is_unspecified:
+        return [] if address.is_loopback else [host]
+    running = {name for name, facts in psutil.net_if_stats().items() if facts.isup}
+    found = [
+        (name.startswith(("docker", "br-", "veth", "vir", "vm", "vEthernet", "tun", "utun")), entry.address)
+        for name, entries in psutil.net_if_addrs().items()
+        for entry in entries
+        if name in running and entry.family == (socket.AF_INET if address.version == 4 else socket.AF_INET6)
+    ]
+    usable = ((virtual, ipaddress.ip_address(text)) for virtual, text in sorted(found))
+    return [str(candidate) for _, candidate in usable if not (candidate.is_loopback or candidate.is_link_local)]
 
 
 def handle(args: argparse.Namespace) -> None:
-    raise ValueError("Name a command. `cellweb --help` lists them.")
+    listener = _listen(args.host, args.port)
+    host, port = listener.getsockname()[:2]
+
+    import waitress
+
+    from cellweb.settings import limits
+    from cellweb.ui.app import create_app, path_prefix
+    from cellweb.ui.guard import largest_request
+
+    def url(name: str) -> str:
+        return f"http://{f'[{name}]' if ':' in name else name}:{port}{path_prefix()}"
+
+    here, room = url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)), list(map(url, room_hosts(host)))
+    logging.basicConfig(format="%(levelname)s %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is what a full classroom looks like
+    server = waitress.create_server(
+        create_app(room[0] if room else "", args.scheduler).server,
+        sockets=[listener],
+        threads=12,
+        connection_limit=500 if os.name == "nt" else 4 * limits().max_open_runs,  # Windows selects on 512 at most
+        asyncore_use_poll=True,
+        max_request_body_size=largest_request(),
+        ident="cellweb",
+    )
+    print(
+        f"cellweb is at {here}",
+        *(f"For the room: {address}" for address in room),
+        "Ctrl-C stops it.",
+        sep="\n",
+        flush=True,
+    )
+    if not args.no_browser:
+        threading.Thread(target=webbrowser.open, args=[here], daemon=True).start()
+    server.run()

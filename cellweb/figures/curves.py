@@ -105,3 +105,22 @@ def profile(model: Model) -> Figure:
     ]
     y = axis("sites filled", range=[0, 1.02], tickformat=".0%", hoverformat=".1%")
     return figure(traces, axis(length_title(model, "x")), y, showlegend=True, hovermode="x")
+
+
+def lattice_axes(model: Model) -> Figure:
+    """Axes to scale with row 0 on top, and a legend. The sites are drawn between them."""
+    entries = list(zip(map(plain, model.type_names), theme.type_colours(model), strict=True))
+    if model.display.colour_by == "class":
+        entries = [(str(j), colour) for j, colour in enumerate(theme.class_colours(model.lattice.eta))]
+    traces = [
+        {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": name, "hoverinfo": "skip"}
+        | {"marker": {"color": colour, "symbol": "square", "size": 12}}
+        for name, colour in entries
+    ]
+    bare = {"showgrid": False, "showline": False, "constrain": "domain", "ticks": "outside", "ticklen": 3}
+    x, y = axis(length_title(model, "x"), **bare), axis(length_title(model, "y"), scaleanchor="x", **bare)
+    lattice = figure(traces, x, y, showlegend=True, hovermode=False)
+    title = "free neighbours:" if model.display.colour_by == "class" else ""
+    lattice["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False, "x": 0.5, "xanchor": "center"}
+    lattice["layout"]["legend"]["title"] = {"text": title, "side": "left"}
+    return lattice

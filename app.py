@@ -1,0 +1,13 @@
+"""`python app.py` starts the dashboard; `app:server` is the WSGI application."""
+
+import sys
+
+if __name__ == "__main__":
+    from cellweb.cli import main
+
+    sys.exit(main())
+else:
+    from cellweb.ui.app import create_app
+
+    app = create_app()
+    server = app.server

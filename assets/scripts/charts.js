@@ -1,0 +1,198 @@
+// The curves. Redrawing one costs more than a frame of the lattice, so they take turns within a share of the time.
+import { post } from "./session.js";
+import { create, element, graph, on, remember, sleep, state, takeOver } from "./state.js";
+
+const REST_PER_WORK = 1.6;
+const dirty = new Set();
+const NAMES = ["population", "classes", "products", "profile"];
+let overlay = null;
+let meanField = null;
+let asking = false;
+let lastDrawn = 0;
+let timer = null;
+
+export const chartsDrawn = () => !dirty.size;
+
+/** The table on screen: the evenly spaced samples, then the present. Each row begins with its time. */
+export function table() {
+  const { frame, rows } = state;
+  if (!frame) return [];
+  const sampled = rows.map((row, index) => [index * frame.interval, ...row]);
+  return rows.length && sampled.at(-1)[0] >= frame.time ? sampled : [...sampled, [frame.time, ...frame.now]];
+}
+
+const line = (name, x, y, style, more) => ({ type: "scatter", mode: "lines", name, x, y, line: style, ...more });
+const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+function selection(kind) {
+  const eta = state.stage.classColours.length - 1;
+  const counts = state.frame.now.slice(1 + state.stage.types.length).slice(0, eta + 1);
+  const weights = counts.map((count, j) => count * { inhibited: j, spontaneous: 1, promoted: eta - j }[kind]);
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => (total ? weight / total : 0));
+}
+
+function fill(trace, rows) {
+  const { column, profile, selection: kind } = trace.meta;
+  if (kind) return { ...trace, y: selection(kind) };
+  if (column) return { ...trace, x: rows.map((row) => row[0]), y: rows.map((row) => row[column]) };
+  const { x = [], shares = [] } = state.frame.profile ?? {};
+  const step = state.stage.diameter * (state.stage.kind === "triangular" ? Math.sqrt(3) / 2 : 1);
+  return { ...trace, x: x.map((middle) => (middle + state.frame.view.origin[0]) * step), y: shares[profile] ?? [] };
+}
+
+function predictions(curves) {
+  if (!state.stage.meanField || meanField?.run !== state.run) return [];
+  // Without a capacity it grows for ever, and would flatten the real curve.
+  const ceiling = state.frame.capacity === null && !state.model.display?.log_axis ? 2 * Math.max(...curves.at(-1).y) : Infinity;
+  return meanField.cells.map((counts, type) => {
+    const shown = meanField.time.map((_, n) => n).filter((n) => meanField.time[n] <= state.frame.time && counts[n] <= ceiling);
+    const style = { color: state.stage.typeColours[type], dash: "dash", width: 1.5 };
+    const more = { uid: `mean${type}`, legendgroup: "mean", showlegend: !type };
+    return line("mean field", shown.map((n) => meanField.time[n]), shown.map((n) => counts[n]), style, more);
+  });
+}
+
+function measurements() {
+  const scale = overlay?.percent ? (state.frame.capacity ?? NaN) / 100 : 1;
+  return (overlay?.series ?? []).map(({ name, time, value }, index) => ({
+    type: "scatter",
+    mode: "markers",
+    name: "measured",
+    uid: `measured${index}`,
+    text: asText(name),
+    x: time,
+    y: value.map((measured) => measured * scale),
+    marker: { color: "#c2255c", size: 6, symbol: "circle-open", line: { width: 1.5 } },
+    legendgroup: "measured",
+    showlegend: !index,
+  }));
+}
+
+/** Dotted lines at the changes, with a mark to hover over; those far ahead wait their turn. */
+function changes(layout) {
+  const horizon = Math.max(state.frame.furthest, state.frame.time + 30 * state.stage.pace);
+  const due = state.stage.marks.filter((mark) => mark.at <= horizon);
+  const apart = Math.max(state.frame.time, due.at(-1)?.at ?? 0) / 150;
+  let last = -Infinity;
+  const shown = due.filter((mark) => mark.at - last > apart && (last = mark.at) >= 0);
+  if (!shown.length) return [];
+  layout.yaxis2 = { overlaying: "y", range: [0, 1], visible: false, fixedrange: true };
+  const style = { color: state.stage.neutralColour, dash: "dot", width: 1 };
+  return [
+    line("change", shown.flatMap(({ at }) => [at, at, null]), shown.flatMap(() => [0, 1, null]), style, {
+      uid: "changes",
+      yaxis: "y2",
+      showlegend: false,
+      text: shown.flatMap(({ text }) => [text, text, ""]),
+      hovertemplate: "%{text}<extra></extra>",
+    }),
+  ];
+}
+
+export function figureFor(name) {
+  const template = state.stage.figures[name];
+  const layout = structuredClone(template.layout);
+  const rows = table();
+  let data = template.data.map((trace) => fill(trace, rows));
+  if (template.data[0]?.meta.column) {
+    const extras = [];
+    if (name === "population") {
+      const { capacity, time } = state.frame;
+      const style = { color: state.stage.neutralColour, width: 1, dash: "longdash" };
+      const end = time || state.stage.pace;
+      if (capacity !== null) extras.push(line("capacity", [0, end], [capacity, capacity], style, { uid: "capacity" }));
+      extras.push(...predictions(data), ...measurements());
+    }
+    data = [...data, ...extras, ...(name === "classes" ? [] : (state.pinned?.[name] ?? [])), ...changes(layout)];
+    layout.xaxis.rangemode = "nonnegative";
+  }
+  layout.uirevision = `${state.run} ${layout.yaxis.type} ${layout.xaxis.title?.text}`;
+  if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // so that a swipe scrolls the page
+  if (state.view.presenter) {
+    layout.font.size = 17;
+    Object.assign(layout.margin, { l: 70, b: 48, t: 30 });
+  }
+  return { data: structuredClone(data), layout };
+}
+
+function plotFor(name) {
+  if (name !== "profile") return graph(name);
+  const frame = element("profile-frame");
+  frame.hidden = !state.stage.figures.profile;
+  if (!frame.firstChild) frame.append(create("div", { id: "profile" }));
+  return frame.hidden ? null : frame.firstChild;
+}
+
+function drawNext(all = false) {
+  timer = null;
+  if (!state.frame || state.tab !== "simulate") return;
+  const began = performance.now();
+  for (const name of [...dirty].slice(0, all ? NAMES.length : 1)) {
+    dirty.delete(name);
+    const plot = plotFor(name);
+    if (!plot || plot._dragging) continue;
+    const { data, layout } = figureFor(name);
+    Plotly.react(plot, data, layout, plot._context ? undefined : { displayModeBar: false, responsive: true, showTips: false });
+    state.drawn.charts++;
+  }
+  lastDrawn = performance.now() + (all ? 0 : REST_PER_WORK * (performance.now() - began));
+  schedule();
+}
+
+function schedule() {
+  const moving = state.playing && !state.frame?.ending;
+  if (dirty.size && timer === null) timer = setTimeout(drawNext, moving ? Math.max(8, lastDrawn - performance.now()) : 0);
+}
+
+function touch(names = NAMES) {
+  for (const name of names) if (name !== "profile" || state.stage?.figures.profile || !element("profile-frame").hidden) dirty.add(name);
+  schedule();
+}
+
+async function askForMeanField() {
+  const current = meanField?.revision === state.revision && (meanField.stuck || meanField.time.at(-1) >= state.frame.time);
+  if (!state.stage.meanField || current || asking) return;
+  asking = true;
+  const run = state.run;
+  const reply = await post("mean-field", { time: Math.min(1e15, 1.5 * state.frame.time + 5 * state.stage.pace) });
+  if (reply.time) (meanField = { ...reply, run }), touch(["population"]);
+  await sleep(300);
+  asking = false;
+  if (state.frame && reply.time) askForMeanField();
+}
+
+export function pin() {
+  const faint = (name) =>
+    state.stage.figures[name].data.map((trace, index) => ({
+      ...fill(trace, table()),
+      name: `pinned: ${trace.name}`,
+      uid: `pinned${index}`,
+      meta: {},
+      opacity: 0.35,
+      showlegend: false,
+    }));
+  state.pinned = state.pinned || !state.frame ? null : { population: faint("population"), products: faint("products") };
+  element("pin").ariaPressed = Boolean(state.pinned);
+  remember();
+  touch();
+}
+
+export function overlayChanged(measured) {
+  overlay = measured;
+  touch(["population"]);
+}
+
+export function startCharts() {
+  for (const name of NAMES.slice(0, 3)) takeOver(graph(name));
+  element("pin").ariaPressed = Boolean(state.pinned);
+  let fresh = true;
+  on("restarted", () => (fresh = true));
+  on("frame", () => {
+    touch(state.stage.figures.products.data.length || fresh ? NAMES : NAMES.filter((name) => name !== "products"));
+    if (fresh) clearTimeout(timer), drawNext(true); // no curve of the last run may stand beside the new lattice
+    fresh = false;
+    askForMeanField();
+  });
+  for (const name of ["stage", "view"]) on(name, () => touch());
+}

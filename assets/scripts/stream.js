@@ -1,0 +1,78 @@
+// Asks for the newest frame whenever the last one is drawn. A hidden page asks for nothing, so its run rests.
+import { latticeQuery } from "./lattice.js";
+import { idle, persistently, reopen, send } from "./session.js";
+import { emit, on, sleep, state } from "./state.js";
+
+const WHILE_STILL = 400; // milliseconds between looks at a run that is not moving
+let wake = () => {};
+let woken = false;
+let lastLook = 0;
+let current = false; // the frame on screen was asked for after the latest change
+
+export const caughtUp = () => current && !woken && state.frame?.goal === null && (state.playing || !state.frame.busy);
+
+function rest(milliseconds) {
+  return woken ? null : new Promise((resolve) => ((wake = resolve), setTimeout(resolve, milliseconds)));
+}
+
+function unpack(body) {
+  const length = new DataView(body).getUint32(0, true);
+  const frame = JSON.parse(new TextDecoder().decode(new Uint8Array(body, 4, length)));
+  return Object.assign(frame, { sites: new Uint8Array(body, 4 + length) });
+}
+
+function show(frame) {
+  const before = state.frame;
+  state.rows.length = frame.from;
+  state.rows.push(...frame.rows);
+  Object.assign(state, { frame, time: frame.goal ?? frame.time });
+  if (idle()) Object.assign(state, { playing: frame.playing, speed: frame.speed });
+  // The panels follow what the schedule did, and an open reaction shows its share of events.
+  const stale = frame.revision !== state.revision || (before && before.applied !== frame.applied);
+  const sharesDue = state.view.editing !== null && performance.now() - lastLook > 1500;
+  if ((stale || sharesDue) && idle()) {
+    lastLook = performance.now();
+    send({ do: "look" });
+  }
+  emit("frame");
+}
+
+export async function stream() {
+  let lastQuery = "";
+  const wakeUp = () => ((woken = true), wake());
+  for (const name of ["replied", "view", "viewport"]) on(name, wakeUp);
+  document.addEventListener("visibilitychange", wakeUp);
+  for (;;) {
+    current &&= !woken;
+    woken = false;
+    if (document.hidden || state.tab !== "simulate") {
+      await rest(60_000);
+      continue;
+    }
+    const began = performance.now();
+    const query = new URLSearchParams(latticeQuery());
+    if (state.stage.figures.profile) query.set("profile", 1);
+    if (state.watch) query.set("watch", state.watch);
+    const sameView = String(query) === lastQuery;
+    lastQuery = String(query);
+    const known = state.frame;
+    if (known) for (const [key, value] of [["epoch", known.epoch], ["have", state.rows.length]]) query.set(key, value);
+    if (known && sameView) query.set("version", known.version);
+    const { response, body } = await persistently(`live/frame?${query}`, { headers: { "X-Run": state.owner } });
+    const frame = response.ok ? unpack(body) : { same: true };
+    if (frame.gone) {
+      await reopen();
+    } else if (frame.same) {
+      current = true;
+      const moving = known && ((state.playing && !known.ending) || known.busy);
+      await rest(moving ? Math.max(known.pause, state.speed < 2 ? 50 : 0) : WHILE_STILL);
+    } else if (frame.run !== state.run || known !== state.frame) {
+      if (frame.run !== state.run && idle()) send({ do: "look" });
+      await rest(50);
+    } else {
+      show(frame);
+      current = true;
+      await sleep(frame.pause - (performance.now() - began));
+    }
+  }
+}

@@ -1,0 +1,76 @@
+"""A live run as files: where its cells are, an animation, and a script that repeats it."""
+
+import io
+import json
+import pprint
+from typing import Any
+
+import numpy as np
+
+from cellweb.engine.world import WALL
+from cellweb.figures.picture import Painter
+from cellweb.live.run import LiveRun
+from cellweb.model import files
+from cellweb.model.schema import Model
+from cellweb.model.text import to_csv
+from cellweb.settings import limits
+from cellweb.version import __version__
+
+FILM_FRAMES, FILM_PIXELS = 60, 500
+LONGEST_REPLAY = 15.0  # processor seconds
+
+
+def positions(run: LiveRun) -> str:
+    import pandas
+
+    with run.turn():
+        simulation, model = run.timeline.simulation, run.model
+        simulation.observe()
+        layout, world = simulation.dish.layout, simulation.dish.world
+        content, free = layout.inside(world.grid).copy(), layout.inside(world.rank).copy()
+    where = np.nonzero((content > 0) & (content < WALL))
+    table: dict[str, Any] = {
+        axis: at + first for axis, at, first in zip("xyz", where[::-1], layout.origin, strict=False)
+    }
+    table["type"] = pandas.Categorical.from_codes(content[where].astype(int) - 1, pandas.Index(model.type_names))
+    return to_csv(pandas.DataFrame(table | {"free_neighbours": free[where]}))
+
+
+def script(model: Model, interval: float, rows: int, present: float) -> str:
+    """Python that gives the table on screen: `rows` evenly spaced samples, and then the present."""
+    last = f" + [{present!r}]" if present > (rows - 1) * interval else ""
+    document = json.loads(files.to_text(model))
+    document = {key: value for key, value in document.items() if key not in ("lesson", "display", "seed", "method")}
+    return f'''"""Repeats a run of the cellweb {__version__} dashboard, event for event, and prints its table as CSV."""
+
+import cellweb
+
+model = cellweb.load({pprint.pformat(document, width=110, sort_dicts=False, compact=True)})
+times = [i * {interval!r} for i in range({rows})]{last}
+run = cellweb.simulate(model, times=times, seed={model.seed}, method="{model.method}")
+print(run.table.to_csv(index=False, lineterminator="\\n"), end="")
+'''
+
+
+def animation(run: LiveRun) -> tuple[bytes, float]:
+    """A GIF up to the present, and the time at which it begins: 0, unless replaying it all would take too long."""
+    from cellweb.engine.simulation import Simulation
+
+    with run.turn():
+        timeline, model, end = run.timeline, run.model, run.timeline.simulation.time
+        layout, spent = timeline.simulation.dish.layout, timeline.effort
+        earlier = [snapshot for snapshot in timeline.snapshots if snapshot.time < end and spent > LONGEST_REPLAY]
+        start = next((s for s in earlier if spent - s.effort <= LONGEST_REPLAY), earlier[-1] if earlier else None)
+    if not end:
+        raise ValueError("Nothing has happened yet. Let the run go on for a while, then make the animation.")
+    simulation = Simulation(model, model.seed or 0, model.method, max_sites=limits().max_page_sites)
+    if start:
+        simulation.restore(start.state)
+    painter, pictures, began = Painter(model, layout.origin, layout.size, FILM_PIXELS), [], simulation.time
+    for moment in np.linspace(began, end, FILM_FRAMES):
+        while not simulation.advance(moment)[0]:
+            pass
+        pictures.append(painter.paint(simulation.lattice(), simulation.origin))
+    buffer, durations = io.BytesIO(), [100] * (FILM_FRAMES - 1) + [1500]
+    pictures[0].save(buffer, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
+    return buffer.getvalue(), began

@@ -1,0 +1,151 @@
+"""The mean-field prediction: what the counts would do if the cells were stirred, so that neighbours were independent.
+
+It is a curve to compare the exact run with, and no part of that run. Edges and walls only set the capacity.
+"""
+
+import bisect
+import math
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellweb.model import geometry, rates
+from cellweb.model.schema import Change, Model, Placement
+
+POINTS, MOST_EVALUATIONS = 120, 4000
+State = NDArray[np.float64]  # the sites that are not wall, each type's count, each species' amount
+
+
+class MeanField:
+    """Keeps what it has worked out, so that an edit or a longer run costs only the new stretch."""
+
+    def __init__(self) -> None:
+        self._points: list[tuple[float, int, State]] = []  # time, changes applied, state
+        self._lock = threading.Lock()
+        self._valid_before = math.inf
+
+    def forget_from(self, time: float) -> None:
+        self._valid_before = min(self._valid_before, time)
+
+    def curves(self, model: Model, seeded: tuple[Any, int | None], until: float) -> dict[str, Any]:
+        """Times, and each type's count at them. It may stop short of `until`; the next call goes on from there."""
+        with self._lock:
+            row, capacity, types = *seeded, len(model.cell_types)
+            cut, self._valid_before = self._valid_before, math.inf
+            del self._points[bisect.bisect_left(self._points, cut, key=lambda point: point[0]) :]
+            if not self._points:
+                amounts = row[len(row) - 2 - len(model.species) : -2]
+                self._points = [(0.0, 0, np.array([capacity or 0, *row[1 : 1 + types], *amounts], float))]
+            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+                stuck = self._extend(model, until)
+            if len(self._points) > 8 * POINTS:
+                self._points = [*self._points[:-1:2], self._points[-1]]
+            counts = np.array([state[1 : 1 + types] for _, _, state in self._points])
+            return {"time": [point[0] for point in self._points], "cells": counts.T.tolist(), "stuck": stuck}
+
+    def _extend(self, model: Model, until: float) -> bool:
+        from scipy.integrate import LSODA
+
+        changes, evaluations = model.changes, 0
+        (time, applied, state), before = self._points[-1], len(self._points)
+        while time < until and evaluations < MOST_EVALUATIONS:
+            if applied < len(changes) and changes[applied].at <= time:
+                state, applied = _changed(model, state, changes[applied]), applied + 1
+                evaluations += 5
+                self._points.append((time, applied, state))
+                continue
+            end = min(until, changes[applied].at) if applied < len(changes) else until
+            solver = LSODA(_slopes(model, applied), time, state, end, rtol=1e-6, atol=1e-6, max_step=until / POINTS)
+            while solver.status == "running" and evaluations + solver.nfev < MOST_EVALUATIONS:
+                solver.step()
+                if solver.status == "failed" or not (abs(solver.y) < 1e18).all():
+                    return True
+                time, state = solver.t, solver.y.copy()
+                if time == end or time - self._points[-1][0] > until / POINTS / 4:
+                    self._points.append((time, applied, state))
+            evaluations += solver.nfev + 5
+        return time < until and len(self._points) == before
+
+
+def _slopes(model: Model, applied: int) -> Callable[[float, State], State]:
+    eta, names = model.lattice.eta, [None, *model.type_names]
+    species = {name: len(names) + number for number, name in enumerate(model.species_names)}
+    in_force, enabled = rates.settings_after(model, applied)
+    laws, effects = [], np.zeros((len(model.reactions), len(names) + len(species)))
+    for reaction, effect in zip(model.reactions, effects, strict=True):
+        if reaction.cell:
+            after = names.index(reaction.becomes or reaction.cell)
+            effect[names.index(reaction.cell)] -= 1
+            effect[after] += reaction.action != "die"
+            effect[names.index(reaction.daughter) if reaction.daughter else after] += reaction.action == "divide"
+        for name, index in species.items():
+            effect[index] = reaction.produces.get(name, 0) - reaction.consumes.get(name, 0)
+        counted = rates.contacts(reaction, model)
+        contacts = [i for i in range(1, len(names)) if counted is None or names[i] in counted]
+        weights = [math.comb(eta, k) * weight for k, weight in enumerate(rates.weights(reaction, eta))]
+        laws.append((reaction, in_force[reaction.name] * enabled[reaction.name], contacts, weights))
+
+    def slopes(_: float, state: State) -> State:
+        values = np.clip(state, 0, 1e18).tolist()
+        per_site = 1 / values[0] if values[0] else 0.0  # an unbounded lattice is never crowded
+        taken, flows = min(1.0, per_site * sum(values[1 : len(names)])), []
+        for reaction, flow, contacts, weights in laws:
+            for name, needed in reaction.consumes.items():
+                flow *= math.prod(values[species[name]] / (n + 1) for n in range(needed))
+            for modifier in reaction.modifiers:
+                flow *= rates.modifier_factor(modifier, values[species[modifier.species]])
+            if reaction.cell:
+                touch = min(taken, per_site * sum(values[index] for index in contacts))
+                blocked = (taken - touch) if reaction.needs_room else None  # neither a contact nor free
+                flow *= values[names.index(reaction.cell)] * sum(
+                    weight * touch**k * ((1 - touch) ** (eta - k) - (0 if blocked is None else blocked ** (eta - k)))
+                    for k, weight in enumerate(weights)
+                )
+            flows.append(flow)
+        return np.asarray(flows @ effects)
+
+    return slopes
+
+
+def _changed(model: Model, state: State, change: Change) -> State:
+    state, types = state.copy(), len(model.cell_types)
+    for name, amount in change.amounts.items():
+        state[1 + types + model.species_names.index(name)] = amount
+    cells = state[1 : 1 + types]
+    for placement in change.place:
+        share, room = _share(model, placement), state[0] or model.lattice.sites
+        if placement.put in model.type_names:
+            free = share * max(0, room - cells.sum() * bool(state[0]))
+            cells[model.type_names.index(placement.put)] += _taken(placement, free, share * room)
+        elif placement.put == "wall" or placement.only == "wall":
+            eligible = share * (room if placement.put == "wall" else model.lattice.sites - room)
+            walled = _taken(placement, eligible, eligible) * (1 if placement.put == "wall" else -1)
+            cells *= 1 - max(0, walled) / room
+            state[0] = max(1e-9, state[0] - walled) if state[0] else 0
+        else:
+            chosen = np.array([placement.only in (None, name) for name in model.type_names])
+            if total := cells[chosen].sum():
+                cells[chosen] *= 1 - _taken(placement, share * total, share * total) / total
+    return state
+
+
+def _taken(placement: Placement, eligible: float, whole: float) -> float:
+    wanted = whole * placement.fraction if placement.fraction is not None else placement.count
+    return eligible if wanted is None else min(eligible, wanted)
+
+
+def _share(model: Model, placement: Placement) -> float:
+    region, lattice = placement.region, model.lattice
+    if region is None:
+        return 1.0
+    inside = 0
+    if box := geometry.bounds(region, lattice.kind):
+        first = np.maximum(box[0], 0)
+        size = np.maximum(np.minimum(np.add(box[1], 1), lattice.size) - first, 0)
+        shape = region.model_copy(update={"outside": False})
+        inside = int(geometry.region_mask(shape, lattice.kind, first.tolist(), size.tolist()).sum())
+    return 1 - inside / lattice.sites if region.outside else inside / lattice.sites

@@ -1,0 +1,162 @@
+"""The server's open runs: who owns which, how many may be open, and putting idle ones away."""
+
+import contextlib
+import ctypes
+import hashlib
+import logging
+import math
+import re
+import secrets
+import threading
+import time
+
+from cellweb.cache import open_cache
+from cellweb.live import checkpoints
+from cellweb.live.run import RESTS_AFTER, LiveRun
+from cellweb.live.timeline import Snapshot, Timeline, memory_needed
+from cellweb.live.worker import Worker
+from cellweb.model import files
+from cellweb.model.checks import check_sites
+from cellweb.model.live_changes import divergence
+from cellweb.model.schema import Model
+from cellweb.settings import MEGABYTE, limits
+
+log = logging.getLogger(__name__)
+
+CHECKPOINT_EVERY = 2.0  # processor seconds, which is then about the longest replay after a restart
+_OWNER = re.compile(r"[\w-]{32}", re.ASCII)
+
+
+class Full(ValueError):
+    """The server has no room for this run."""
+
+
+def watch_id(owner: str) -> str:
+    """Runs are filed under this. It follows from the owner's secret, and gives nothing of it away."""
+    return hashlib.sha256(owner.encode(errors="replace")).hexdigest()[:24]
+
+
+class Registry:
+    def __init__(self) -> None:
+        self._runs: dict[str, LiveRun] = {}
+        self._keys: dict[LiveRun, str] = {}
+        self._admission = threading.RLock()
+        self._cache = open_cache("runs")
+        self._closed = threading.Event()
+        self.ready = threading.Event()
+        self.failure = ""
+        self.viewers = 0  # runs that are playing on somebody's screen
+        self.worker = Worker(self._checkpoint)
+        threading.Thread(target=self._keep_house, name="cellweb-house", daemon=True).start()
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def close(self) -> None:
+        self._closed.set()
+        self.worker.close()
+
+    def watched(self, key: str) -> LiveRun | None:
+        if run := self._runs.get(key):
+            run.seen = time.monotonic()
+        return run
+
+    def owned(self, owner: str) -> LiveRun | None:
+        return self.watched(watch_id(owner))
+
+    def open(self, model: Model, at: float = 0.0, owner: str = "", source: str = "") -> tuple[str, LiveRun]:
+        """A run of `model` at time `at`, and its owner's secret.
+
+        An `owner` who comes back keeps their secret. `source` names a run whose snapshots may shorten the replay.
+        """
+        owner = owner if _OWNER.fullmatch(owner) else secrets.token_urlsafe(24)
+        key = watch_id(owner)
+        with self._admission:
+            self.admit(model, self._runs.get(key))
+            run = LiveRun(model)
+            if at:
+                for snapshot in self._snapshots(source or key, run.model):
+                    run.timeline.remember(snapshot)
+                run.seek(at)
+            self._drop(key)
+            self._runs[key], self._keys[run] = run, key
+        return owner, run
+
+    def _snapshots(self, key: str, model: Model) -> list[Snapshot]:
+        if other := self._runs.get(key):
+            with other.turn():
+                present = [] if other.fault else [other.timeline.snapshot()]
+                found = other.model, sorted([*other.timeline.snapshots, *present], key=lambda snapshot: snapshot.time)
+        elif not (found := checkpoints.read(self._cache, key)):  # type: ignore[assignment]
+            return []
+        fork = divergence(found[0], model)
+        return [snapshot for snapshot in found[1] if fork and snapshot.time < fork[0]]
+
+    def admit(self, model: Model, replacing: LiveRun | None) -> None:
+        """Makes room for a run of `model` by putting resting ones away, or refuses before anything is allocated."""
+        check_sites(model.lattice, limits().max_page_sites, "CELLWEB_MAX_PAGE_SITES")
+        needed, allowed = memory_needed(model, math.prod(n + 2 for n in model.lattice.size)), limits().max_memory_mb
+        others = sorted((run for run in list(self._runs.values()) if run is not replacing), key=lambda run: run.seen)
+        used = sum(map(_memory, others))
+        while len(others) >= limits().max_open_runs or used + needed > allowed * MEGABYTE:
+            if needed > allowed * MEGABYTE or time.monotonic() - others[0].seen < RESTS_AFTER:
+                if len(others) >= limits().max_open_runs:
+                    raise Full(f"This server has {len(others)} runs open, its limit. Close a tab, or try again soon.")
+                raise Full(
+                    f"This model needs about {needed // MEGABYTE:,} MB, and the server has "
+                    f"{max(0, allowed - used // MEGABYTE):,} MB left for runs. Use a smaller lattice or fewer types."
+                )
+            used -= _memory(others[0])
+            self._put_away(others.pop(0))
+
+    def _checkpoint(self, run: LiveRun) -> None:
+        timeline = run.timeline
+        if (snapshots := timeline.snapshots[-1:]) and abs(snapshots[0].effort - run.checkpointed) >= CHECKPOINT_EVERY:
+            with run.turn():  # so that the model is the one that the snapshot belongs to
+                model, snapshots = run.model, run.timeline.snapshots[-1:]
+            if snapshots and (key := self._keys.get(run)):
+                run.checkpointed = snapshots[0].effort
+                checkpoints.write(self._cache, key, model, snapshots[0])
+
+    def _put_away(self, run: LiveRun) -> None:
+        """Resting runs are never in a turn for long, and the page brings back whatever the checkpoint lacks."""
+        if key := self._keys.get(run):
+            if run.timeline.effort > 0.2 and not run.fault:
+                with run.turn():
+                    model, snapshot = run.model, run.timeline.snapshot()
+                checkpoints.write(self._cache, key, model, snapshot)
+            self._drop(key)
+
+    def _drop(self, key: str) -> None:
+        if run := self._runs.pop(key, None):
+            self._keys.pop(run, None)
+
+    def _keep_house(self) -> None:
+        try:
+            warm = Timeline(files.from_document({"format": 1, "reactions": [], "seeding": [{"put": "cell"}]}))
+            warm.advance(0.0, 1)
+            del warm
+        except Exception as error:
+            log.exception("The engine could not be prepared")
+            self.failure = f"The engine could not be prepared: {error}"
+        self.ready.set()
+        while not self._closed.wait(1.0):
+            try:
+                self._sweep()
+            except Exception:
+                log.exception("Could not put a run away")
+
+    def _sweep(self) -> None:
+        now, runs = time.monotonic(), list(self._runs.values())
+        self.viewers = sum(run.busy and now - run.seen < RESTS_AFTER for run in runs)
+        idle = [run for run in runs if now - run.seen > limits().max_idle_seconds]
+        runs.clear()
+        if idle:
+            while idle:
+                self._put_away(idle.pop())
+            with contextlib.suppress(OSError, AttributeError):
+                ctypes.CDLL("libc.so.6").malloc_trim(0)  # glibc keeps freed memory unless asked
+
+
+def _memory(run: LiveRun) -> int:
+    return memory_needed(run.model, run.timeline.simulation.dish.layout.sites)

@@ -1,0 +1,154 @@
+"""One tab's run: what its controls ask for, and the slices of work that deliver it."""
+
+import math
+import secrets
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cellweb.live.mean_field import MeanField
+from cellweb.live.timeline import Timeline, natural_pace
+from cellweb.model.live_changes import divergence
+from cellweb.model.schema import Model
+
+# Each notch of the speed slider: its label, and events a second (the first two) or a multiple of the normal pace.
+SPEEDS = (
+    ("event by event", 1.25),
+    ("10 events a second", 10),
+    ("1/30 ×", 1 / 30),
+    ("1/10 ×", 0.1),
+    ("1/3 ×", 1 / 3),
+    ("normal", 1),
+    ("3 ×", 3),
+    ("10 ×", 10),
+    ("30 ×", 30),
+    ("100 ×", 100),
+    ("flat out", math.inf),
+)
+BY_EVENT, NORMAL = 1, 5
+SLICE_SECONDS = 0.008
+RESTS_AFTER = 2.0  # seconds without a frame being asked for
+LONGEST_LAG = 0.5  # seconds: a run that cannot keep its pace slows down rather than running up a debt
+
+
+def with_seed(model: Model, fresh: bool = False) -> Model:
+    return model.model_copy(update={"seed": secrets.randbelow(10**6)}) if fresh or model.seed is None else model
+
+
+class LiveRun:
+    """Everything here is read and changed inside `turn()`, so a control always lands between two slices."""
+
+    def __init__(self, model: Model) -> None:
+        self._lock, self._queue = threading.Lock(), threading.Lock()
+        self.playing, self.speed = False, NORMAL
+        self.seen = self._clock = time.monotonic()
+        self.version = 0  # of what a frame would show
+        self.slider_scales: dict[str, float] = {}
+        self.last_command = ""
+        self.start(model)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with self._queue:  # or the worker, which asks again at once, could keep everyone else waiting
+            self._lock.acquire()
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    @property
+    def model(self) -> Model:
+        return self.timeline.model
+
+    @property
+    def present(self) -> float:
+        """The time on screen, or the one that is being replayed to."""
+        return self.timeline.simulation.time if self.goal is None else self.goal
+
+    @property
+    def busy(self) -> bool:
+        return self.goal is not None or bool(self._steps) or (self.playing and not self.timeline.simulation.reason)
+
+    def start(self, model: Model) -> None:
+        self.timeline = Timeline(with_seed(model))
+        self.mean_field = MeanField()
+        self.name = secrets.token_hex(4)  # frames carry it, so that a late one never lands after a reset
+        self.checkpointed = 0.0
+        self._budget = 20_000
+        self._changed(0.0)
+
+    def _changed(self, goal: float) -> None:
+        self.revision, self._pace = secrets.token_hex(4), natural_pace(self.model)
+        self.fault = ""
+        self._aim(goal)
+
+    def _aim(self, goal: float) -> None:
+        self.goal: float | None = goal
+        self._target, self._steps, self.stepped = goal, 0, False
+        self.version += 1
+
+    def change(self, model: Model) -> bool:
+        """Goes on with another model from the last moment at which the two agree. Says if that is the start."""
+        model = with_seed(model)
+        fork = None if self.fault else divergence(self.model, model)
+        if fork is None:
+            self.start(model)
+            return True
+        goal = min(self.present, fork[0], math.inf if model.stop.time is None else model.stop.time)
+        self.timeline.branch(model, *fork)
+        self.timeline.approach(goal)
+        self.mean_field.forget_from(fork[0])
+        self._changed(goal)
+        return False
+
+    def seek(self, goal: float) -> None:
+        self.timeline.approach(goal)
+        self.timeline.furthest = max(self.timeline.furthest, goal)
+        self._aim(goal)
+
+    def play(self, playing: bool, speed: int | None = None) -> None:
+        self.playing, self.speed = playing, self.speed if speed is None else speed
+        self._clock, self._target, self._steps = time.monotonic(), self.present, 0
+        self.version += 1
+
+    def step(self) -> None:
+        steps = self._steps * (not self.playing)
+        self.play(False)
+        self._steps = steps + 1
+
+    def work(self) -> float | None:
+        """One slice. Says in how many seconds the next is due, or None if only a control or a viewer can wake it."""
+        now, simulation = time.monotonic(), self.timeline.simulation
+        if self.fault or now - self.seen > RESTS_AFTER:
+            return None
+        if self.goal is not None:
+            if self._slice(self.goal):
+                self.goal, self._clock, self._target = None, time.monotonic(), simulation.time
+            return 0.0
+        if self._steps:
+            self._steps -= self._slice(math.inf, one_event=True)
+            self.stepped = True
+            return 0.0
+        if not self.playing or simulation.reason:
+            return None
+        elapsed, pace = now - self._clock, SPEEDS[self.speed][1]
+        if self.speed <= BY_EVENT:
+            if elapsed < 1 / pace:
+                return 1 / pace - elapsed
+            self._clock, self._steps = now, 1
+            return 0.0
+        pace *= self._pace
+        self._clock, self.stepped = now, False
+        self._target = min(self._target + pace * max(elapsed, 1e-9), simulation.time + pace * LONGEST_LAG)
+        # On schedule, it waits for the next frame to be taken, so a slow screen costs few slices.
+        return LONGEST_LAG / 2 if self._slice(self._target) else 0.0
+
+    def _slice(self, until: float, one_event: bool = False) -> bool:
+        began = time.thread_time()
+        finished = self.timeline.advance(until, self._budget, one_event)
+        if not finished:
+            scale = SLICE_SECONDS / max(time.thread_time() - began, SLICE_SECONDS / 2)
+            self._budget = min(1_000_000, max(5_000, int(self._budget * scale)))
+        self.version += 1
+        return finished

@@ -1,0 +1,115 @@
+"""A run that can go back: its simulation, its curves, and a few snapshots to replay from."""
+
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cellweb.live.history import History
+from cellweb.model.checks import check_sites
+from cellweb.model.rates import contacts
+from cellweb.model.schema import Model
+from cellweb.model.values import LARGEST
+from cellweb.settings import MEGABYTE, limits
+
+SNAPSHOT_BYTES = 8 * MEGABYTE
+FEWEST_SNAPSHOTS, MOST_SNAPSHOTS = 4, 16
+
+
+class Snapshot(NamedTuple):
+    time: float
+    effort: float  # processor seconds from the start of the run
+    state: dict[str, Any]
+
+
+def natural_pace(model: Model) -> float:
+    """Model time per second at normal speed: the model's own, or enough for a few of a cell's slow events."""
+    if model.display.pace:
+        return model.display.pace
+    cellular = [r for r in model.reactions if r.cell and not r.consumes and r.rate]
+    fates = [r for r in cellular if r.action in ("divide", "die") or r.becomes]
+    decays = [r for r in model.reactions if sum(r.consumes.values()) == 1 and not r.cell and r.rate]
+    fastest = max((reaction.rate for reaction in fates or cellular or decays), default=1.0)
+    return min(1e12, max(1e-12, 1.5 / fastest))
+
+
+def memory_needed(model: Model, sites: int) -> int:
+    """An upper estimate, in bytes, that needs nothing allocated."""
+    sortings = {(r.cell, counted) for r in model.reactions if (counted := contacts(r, model)) is not None}
+    working = sites * (7 + 4 * len(model.cell_types) + 9 * len(sortings))
+    snapshot = sites * (5 + 4 * len(sortings)) + 8 * 512 * len(model.columns)
+    return MEGABYTE + working + snapshot * _snapshots_kept(snapshot)
+
+
+def _snapshots_kept(size: int) -> int:
+    return min(MOST_SNAPSHOTS, max(FEWEST_SNAPSHOTS, SNAPSHOT_BYTES // size))
+
+
+class Timeline:
+    def __init__(self, model: Model) -> None:
+        from cellweb.engine.simulation import Simulation  # the server answers before the compiler has loaded
+
+        check_sites(model.lattice, limits().max_page_sites, "CELLWEB_MAX_PAGE_SITES")
+        self.simulation = Simulation(model, model.seed or 0, model.method, max_sites=limits().max_page_sites)
+        self.snapshots: list[Snapshot] = []
+        self.furthest = 0.0
+        self._start_history()
+
+    @property
+    def model(self) -> Model:
+        return self.simulation.model
+
+    def _start_history(self) -> None:
+        self.effort = 0.0
+        self.seeded = self.simulation.observe(), self.simulation.capacity
+        self.history = History(self.simulation.width, natural_pace(self.model) / 24)
+
+    def advance(self, until: float, budget: int, one_event: bool = False) -> bool:
+        """One slice. Says whether it got to `until`, or to the next event if that was asked for, or ended."""
+        simulation, history, began, events = self.simulation, self.history, time.thread_time(), self.simulation.events
+        horizon = min(until, float(history.times[-1]), LARGEST)
+        run = simulation.step if one_event else simulation.advance
+        finished, samples = run(horizon, history.times[history.count :], history.rows[history.count :], budget)
+        history.took(samples)
+        if simulation.time >= LARGEST:
+            simulation.reason = "time_limit"
+        self.furthest = max(self.furthest, simulation.time)
+        self.effort += time.thread_time() - began
+        latest = self.snapshots[-1] if self.snapshots else Snapshot(0.0, 0.0, {})
+        if simulation.time > latest.time and self.effort > latest.effort + 0.2 + simulation.dish.layout.sites * 5e-7:
+            self.remember(self.snapshot())
+        return finished and bool(simulation.reason or horizon == until or (one_event and simulation.events > events))
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self.simulation.time, self.effort, self.simulation.save() | self.history.save())
+
+    def remember(self, snapshot: Snapshot) -> None:
+        self.snapshots.append(snapshot)
+        while len(self.snapshots) > _snapshots_kept(sum(array.nbytes for array in snapshot.state.values())):
+            efforts = np.array([0.0, *(kept.effort for kept in self.snapshots)])
+            del self.snapshots[int((efforts[2:] - efforts[:-2]).argmin())]  # the one least missed
+
+    def approach(self, goal: float, present_holds: bool = True) -> None:
+        """Jumps to the latest known state that is not after `goal`; `advance` replays the rest."""
+        best = next((snapshot for snapshot in reversed(self.snapshots) if snapshot.time <= goal), None)
+        if present_holds and (best.time if best else 0) <= self.simulation.time <= goal:
+            return
+        if best:
+            self.simulation.restore(best.state)
+            self.history.restore(best.state)
+            self.effort = best.effort
+        else:
+            self.simulation.restart(self.model.seed or 0)
+            self._start_history()
+
+    def branch(self, model: Model, fork: float, change: int) -> None:
+        """Takes a model whose schedule differs from `change`, at time `fork`, on. Goes back if that is past."""
+        past = change < self.simulation.applied or fork < self.simulation.time
+        self.simulation.adopt(model)
+        if fork < math.inf:
+            self.snapshots = [snapshot for snapshot in self.snapshots if snapshot.time < fork]
+            self.furthest = min(self.furthest, fork)
+            if past:
+                self.approach(fork, present_holds=False)
+            self.history.forget_from(fork)

@@ -1,0 +1,66 @@
+"""Changing the lattice, and carrying the regions and weights over to the new one."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cellweb.model import files, references
+from cellweb.model.references import Document
+from cellweb.model.schema import ETA
+
+
+def set_lattice(document: Document, steps: list[str], value: Any) -> None:
+    old = document["lattice"]
+    size, boundary = list(old["size"]), old["boundary"]
+    boundaries = [boundary] * len(size) if isinstance(boundary, str) else list(boundary)
+    kind = value if steps == ["kind"] else old["kind"]
+    match steps:
+        case ["size", axis]:
+            size[int(axis)] = value
+        case ["boundary", axis]:
+            boundaries[int(axis)] = value
+        case ["kind"] if (kind == "cubic") != (len(size) == 3):
+            size = [min(n, 40) for n in (*size, min(size))] if kind == "cubic" else size[:2]
+            boundaries = [*boundaries, "reflective"][: len(size)]
+    if steps == ["kind"] and kind in ("hexagonal", "triangular"):
+        size = [n + n % 2 * (edge == "periodic") for n, edge in zip(size, boundaries, strict=True)]
+    asked = {"kind": kind, "size": size, "boundary": boundaries[0] if len(set(boundaries)) == 1 else boundaries}
+    new = files.from_document({"format": 1, "reactions": [], "lattice": asked}).lattice.model_dump()
+    document["lattice"] = new
+    for reaction in document["reactions"]:
+        if "weights" in reaction and ETA[kind] != ETA[old["kind"]]:
+            crowding = np.linspace(0, 1, len(reaction["weights"]))
+            reaction["weights"] = np.interp(np.linspace(0, 1, ETA[kind] + 1), crowding, reaction["weights"]).tolist()
+    with_own_lattice = [t for t in document.get("lesson", {}).get("tries", []) if "lattice" in t]
+    for suggestion in with_own_lattice:
+        suggestion.setdefault("seeding", [dict(placement) for placement in document.get("seeding", [])])
+    kept = [suggestion.get(key) for suggestion in with_own_lattice for key in ("seeding", "place")]
+    for placements in references.placement_lists(document):
+        if not any(placements is other for other in kept):
+            placements[:] = [_carried_over(placement, old, new) for placement in placements]
+
+
+def _carried_over(placement: Document, old: Document, new: Document) -> Document:
+    """The same share of the new lattice. Counts stay, unless they would fill it more than before and over half."""
+    before, after = old["size"], new["size"]
+
+    def moved(site: list[float], whole: bool = True) -> list[float]:
+        shares = [*(p / (n - 1) if n > 1 else 0.5 for p, n in zip(site, before, strict=True)), 0.5]
+        position = [min(1, max(0, share)) * (n - 1) for share, n in zip(shares, after, strict=False)]
+        return [round(p) if whole else round(p, 1) for p in position]
+
+    placement = dict(placement)
+    if (region := placement.get("region")) and before != after:
+        region = placement["region"] = dict(region)
+        region |= {key: moved(region[key], key != "centre") for key in ("from", "to", "centre") if key in region}
+        if "sites" in region:
+            region["sites"] = [moved(site) for site in region["sites"]]
+        if "from" in region and len(after) > len(before):
+            region["from"][2], region["to"][2] = 0, after[2] - 1
+        if "radius" in region:
+            region["radius"] = round(region["radius"] * min(after[:2]) / min(before[:2]), 1)
+    shrinkage = math.prod(after) / math.prod(before)
+    if "count" in placement and shrinkage < 1 and (region or placement["count"] > math.prod(after) / 2):
+        placement["count"] = min(placement["count"], max(1, math.floor(placement["count"] * shrinkage)))
+    return placement

@@ -1,0 +1,105 @@
+"""Setting one field, and whatever else must change with it for the model to stay whole."""
+
+import re
+from typing import Any
+
+from cellweb.model import references, values
+from cellweb.model.edits import dishes, seedings
+from cellweb.model.errors import ModelError
+from cellweb.model.rates import weights
+from cellweb.model.references import Document
+from cellweb.model.schema import ETA, Reaction
+
+_CELLULAR = ("cell", "action", "contact", "neighbours", "weights", "becomes", "daughter")
+_MAY_BE_BLANK = re.compile(
+    r"name|stop/(time|events)|units/\w+|display/pace|lesson/(question|notice)|.*/outcome"
+    r"|reactions/\d+/(cell|action|becomes|daughter|neighbours)"
+)
+
+
+def find(document: Document, steps: list[str]) -> Any:
+    """The part at a path, making the optional objects on the way."""
+    part: Any = document
+    for step in steps:
+        part = part[int(step)] if isinstance(part, list) else part.setdefault(step, {})
+    return part
+
+
+def set_field(document: Document, path: str, value: Any) -> None:
+    """`path` is like reactions/0/rate. Species and reactions are addressed by number, since names are free text."""
+    *steps, key = path.split("/")
+    if isinstance(value, str) and not value.strip():
+        value = None if _MAY_BE_BLANK.fullmatch(path) else ""
+    match [*steps, key]:
+        case ["cell_types" | "species" | "reactions" as kind, number, "name"]:
+            _rename(document, kind, int(number), values.name(value))
+        case ["lattice", *rest]:
+            dishes.set_lattice(document, rest, value)
+        case ["reactions", number, "cell" | "action" | "contact" | "neighbours"]:
+            _set_mechanism(document, document["reactions"][int(number)], key, value)
+        case ["reactions", _, "consumes" | "produces", number]:
+            amounts, name = find(document, steps), document["species"][int(number)]["name"]
+            amounts[name] = values.number(value or 0)
+            if not amounts[name]:
+                del amounts[name]
+        case [*_, "rates" | "amounts" | "enabled" as mapping, number] if number.isdecimal():
+            find(document, steps)[_names(document, mapping)[int(number)]] = value
+        case [*_, "rates" | "amounts" | "enabled" as mapping, number, "target"]:
+            settings, names = find(document, steps[:-1]), _names(document, mapping)
+            if value in settings:
+                raise ModelError(f"This change sets {values.quoted(value)} already. Choose another")
+            settings[value] = settings.pop(names[int(number)])
+        case ["stop", "when", _, "watch" | "bound" | "limit"]:
+            _set_threshold(find(document, steps), key, value)
+        case [*_, "seeding" | "place", _, "what" | "where" | "measure" | "percent"]:
+            seedings.set_placement(document, find(document, steps), key, value)
+        case _:
+            part = find(document, steps)
+            part[int(key) if isinstance(part, list) else key] = value
+
+
+def remove_entry(document: Document, path: str) -> list[str]:
+    """Removes an entry of a list, or one setting of a change. Says what else went with it."""
+    *steps, number = path.split("/")
+    if steps in (["cell_types"], ["species"], ["reactions"]):
+        if steps == ["cell_types"] and len(document["cell_types"]) == 1:
+            raise ModelError("A model needs one cell type. Add another before removing this one")
+        return references.remove(document, steps[0], document[steps[0]][int(number)]["name"])
+    part = find(document, steps)
+    del part[int(number) if isinstance(part, list) else _names(document, steps[-1])[int(number)]]
+    return []
+
+
+def _names(document: Document, mapping: str) -> list[str]:
+    return [entry["name"] for entry in document.get("species" if mapping == "amounts" else "reactions", [])]
+
+
+def _rename(document: Document, kind: str, number: int, new: Any) -> None:
+    old = document[kind][number]["name"]
+    if new != old and any(entry["name"] == new for entry in document[kind]):
+        raise ModelError(f"{values.quoted(new)} is taken. Choose another name")
+    if not new:
+        raise ModelError("is blank. Give it a name")
+    references.rename(document, kind, lambda name: new if name == old else name)
+
+
+def _set_mechanism(document: Document, reaction: Document, key: str, value: Any) -> None:
+    if key == "contact":
+        shape = weights(Reaction.model_validate(reaction), ETA[document["lattice"]["kind"]])
+        reaction["weights"] = [round(weight, 2) for weight in shape] if value == "custom" else None
+    reaction[key] = value or None
+    dropped = [*_CELLULAR] if not reaction.get("cell") else []
+    dropped += ["daughter"] * (reaction.get("action") != "divide") + ["becomes"] * (reaction.get("action") == "die")
+    for name in dropped:
+        reaction.pop(name, None)
+
+
+def _set_threshold(threshold: Document, key: str, value: Any) -> None:
+    bound = "at_least" if "at_least" in threshold else "at_most"
+    if key == "limit":
+        threshold[bound] = value
+    elif key == "bound":
+        threshold[value] = threshold.pop(bound)
+    else:
+        kind, _, name = value.partition(":")
+        threshold |= {"cell": None, "species": None} | ({kind: name} if name else {})

@@ -1,0 +1,168 @@
+"""Reactions, placements and changes in a biologist's words, and rate laws as formulas."""
+
+import math
+from collections.abc import Iterable
+
+from cellweb.model import rates
+from cellweb.model.schema import Intervention, Model, Placement, Reaction, Region
+
+_RAISED = str.maketrans("0123456789.", "⁰¹²³⁴⁵⁶⁷⁸⁹·")
+
+
+def figure(value: float) -> str:
+    """As short as it can be written, for a field or a sentence."""
+    return str(int(value)) if value == int(value) and abs(value) < 1e15 else f"{value:.12g}"
+
+
+def listed(parts: Iterable[str], joint: str = "and") -> str:
+    *first, last = list(parts) or [""]
+    return f"{', '.join(first)} {joint} {last}" if first else last
+
+
+def cell_noun(name: str) -> str:
+    return name if name.lower().endswith("cell") else f"{name} cell"
+
+
+def a_cell(name: str) -> str:
+    return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {cell_noun(name)}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def per_time(model: Model) -> str:
+    return f"per {model.units.time[:-1]}" if model.units.time else "per unit time"
+
+
+def _amounts(amounts: dict[str, int]) -> str:
+    return listed(name if count == 1 else f"{count} {name}" for name, count in amounts.items() if count)
+
+
+def deeds(reaction: Reaction) -> str:
+    """What the cell does, as in “divides into a free site and uses up food”."""
+    parts = []
+    if reaction.action == "divide" and reaction.daughter:
+        parts.append(f"buds off {a_cell(reaction.daughter)}")
+    elif reaction.action:
+        parts.append({"move": "crawls to a free site", "divide": "divides", "die": "dies"}[reaction.action])
+    if reaction.becomes:
+        parts.append(f"becomes {a_cell(reaction.becomes)}")
+    used = {name: n for name, n in reaction.consumes.items() if n != reaction.produces.get(name)}
+    made = {name: n for name, n in reaction.produces.items() if n != reaction.consumes.get(name)}
+    parts += [f"{verb} {text}" for verb, amounts in (("uses up", used), ("makes", made)) if (text := _amounts(amounts))]
+    helpers = _amounts({name: n for name, n in reaction.consumes.items() if name not in used})
+    return (listed(parts) or "does nothing") + (f" on meeting {helpers}" if helpers else "")
+
+
+def chemistry(reaction: Reaction) -> str:
+    used, made = _amounts(reaction.consumes), _amounts(reaction.produces)
+    if used and made:
+        return f"{used} {'turns' if sum(reaction.consumes.values()) == 1 else 'turn'} into {made}"
+    if used:
+        return f"{used} {'decays' if sum(reaction.consumes.values()) == 1 else 'vanish together'}"
+    return f"{made} flows in" if made else "nothing changes"
+
+
+def _contact_names(reaction: Reaction, model: Model) -> str | None:
+    if rates.contacts(reaction, model) is None:
+        return None
+    return (
+        listed(("walls" if n == "wall" else cell_noun(n) + "s" for n in reaction.neighbours or []), "or") or "nothing"
+    )
+
+
+def sentence(reaction: Reaction, model: Model) -> str:
+    clauses = [f"{a_cell(reaction.cell)} {deeds(reaction)}" if reaction.cell else chemistry(reaction)]
+    counted = _contact_names(reaction, model)
+    where = f"next to {counted}" if counted else "when crowded"
+    if reaction.response == "inhibited":
+        clauses.append(f"less often {where}")
+    elif reaction.response == "promoted":
+        clauses.append(f"the more often the more {counted or 'neighbours'} it touches")
+    elif reaction.response == "custom":
+        clauses.append(f"at a rate set by how many {counted or 'neighbours'} it touches")
+    elif reaction.needs_room:
+        clauses.append("whenever it has room")
+    clauses += [
+        f"{'switched on' if m.effect == 'activates' else 'held back'} by {m.species}" for m in reaction.modifiers
+    ]
+    text = ", ".join(clauses) + "."
+    return capital(text) if reaction.cell else text
+
+
+def formula(reaction: Reaction, model: Model, rate: float) -> tuple[str, str]:
+    """The rate law written out, and what its letters mean."""
+    eta, counted, terms = model.lattice.eta, _contact_names(reaction, model), [figure(rate)]
+    for name, needed in reaction.consumes.items():
+        factors = [f"[{name}]", *(f"([{name}] − {taken})" for taken in range(1, needed))]
+        factors = factors if needed <= 4 else [*factors[:2], "…", factors[-1]]
+        divisor = "" if needed < 2 else f" / {math.factorial(needed)}" if needed <= 4 else f" / {needed}!"
+        terms += ["".join(factors) + divisor] * (needed > 0)
+    for modifier in reaction.modifiers:
+        power = "" if modifier.hill == 1 else f"{modifier.hill:g}".translate(_RAISED)
+        amount, half = f"[{modifier.species}]{power}", figure(modifier.half) + power
+        terms.append(f"{amount if modifier.effect == 'activates' else half} / ({half} + {amount})")
+    notes = [f"For each {cell_noun(reaction.cell)}" if reaction.cell else "For the whole dish"]
+    notes[0] += f", {per_time(model)}."
+    if reaction.response == "inhibited" and not counted:
+        terms.append(f"j/{eta}")
+        notes.append("j counts its free neighbours.")
+    elif reaction.response != "spontaneous":
+        terms.append({"inhibited": f"(1 − k/{eta})", "promoted": f"k/{eta}", "custom": "w(k)"}[reaction.response])
+        notes.append(f"k counts the {counted or 'cells and walls'} that it touches.")
+    if reaction.needs_room:
+        notes.append("With no free neighbour it is 0.")
+    if reaction.consumes or reaction.modifiers:
+        notes.append("[ ] is a chemical's amount.")
+    return " × ".join(terms), " ".join(notes)
+
+
+def site(position: Iterable[float]) -> str:
+    return f"({', '.join(map(figure, position))})"
+
+
+def _region(region: Region | None) -> str:
+    if region is None:
+        return ""
+    if region.shape == "stroke":
+        return " along a stroke"
+    shape = f"{len(region.sites or []):,} chosen sites" if region.shape == "sites" else f"a {region.shape}"
+    return f" {'outside' if region.outside else 'in'} {shape}"
+
+
+def placement(place: Placement) -> str:
+    target = place.only if place.put == "empty" else place.put
+    things = "walls" if target == "wall" else cell_noun(target or "cell") + "s"
+    if place.count is not None:
+        things = f"{place.count:,} {things.removesuffix('s') if place.count == 1 else things}"
+    elif place.fraction is not None:
+        things = f"{figure(place.fraction * 100)}% {things}"
+    return f"{'remove' if place.put == 'empty' else 'add'} {things}{_region(place.region)}"
+
+
+def intervention(change: Intervention) -> str:
+    parts = [f"{name} → {figure(rate)}" for name, rate in change.rates.items()]
+    parts += [f"{name} {'on' if enabled else 'off'}" for name, enabled in change.enabled.items()]
+    parts += [f"{name} set to {amount:,}" for name, amount in change.amounts.items()]
+    return "; ".join([*parts, *map(placement, change.place)]) or "nothing yet"
+
+
+def event(reaction: Reaction, where: list[int] | None, target: list[int] | None) -> str:
+    if not reaction.cell or where is None:
+        return f"{reaction.name}: {chemistry(reaction)}."
+    ending = f"; the {'new ' * (reaction.action == 'divide')}cell is at {site(target)}" if target else ""
+    return f"{reaction.name}: the {cell_noun(reaction.cell)} at {site(where)} {deeds(reaction)}{ending}."
+
+
+ENDINGS = {
+    "extinct": "Extinct: no cells are left. Paint some, or start again.",
+    "jammed": "Jammed: no cell has room, and nothing else can happen. Erase some, or start again.",
+    "exhausted": "Nothing more can happen: no reaction finds what it needs.",
+    "rates_zero": "Every rate is 0, so nothing can happen. Raise one to go on.",
+    "time_limit": "Time limit reached. Change it under Run to go on.",
+    "event_limit": "Event limit reached. Change it under Run to go on.",
+    "threshold": "A count reached its limit. Change it under Run to go on.",
+    "overflow": "Stopped: an amount or a rate grew too large to count exactly. Lower the rates.",
+    "lattice_limit": "Stopped: the cells spread beyond the largest lattice allowed.",
+}

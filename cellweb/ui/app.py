@@ -1,0 +1,90 @@
+"""Builds the dashboard."""
+
+import mimetypes
+import re
+from pathlib import Path
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, _dash_renderer
+
+from cellweb.live.registry import Registry
+from cellweb.settings import SettingError, setting
+from cellweb.ui import guard, routes
+from cellweb.ui.shell import THEME, shell
+from cellweb.ui.tabs import Services, data, experiments, methods
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<body data-tab="simulate">{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+
+def path_prefix() -> str:
+    prefix = f"/{setting('prefix').strip('/')}/".replace("//", "/")
+    if not re.fullmatch(r"[\w./~-]+", prefix, re.ASCII):
+        raise SettingError(f"CELLWEB_PREFIX is {setting('prefix')!r}. Set it to a path such as /cellweb/.")
+    return prefix
+
+
+def _assets() -> Path:
+    """Beside this file in a wheel, and at the top of a checkout."""
+    here = Path(__file__).parent
+    return here / "assets" if (here / "assets").is_dir() else here.parents[1] / "assets"
+
+
+def create_app(room: str = "", scheduler: str | None = None) -> Dash:
+    """`room` is the address at which other computers reach this one; `scheduler` a Dask scheduler's."""
+    for suffix in (".js", ".mjs"):
+        mimetypes.add_type("text/javascript", suffix)  # some Windows registries say otherwise
+    _dash_renderer._set_react_version("19.2.4")  # Mantine needs React 19, and Dash has no public way to ask for it
+    prefix = path_prefix()
+    app = Dash(
+        __name__,
+        title="cellweb",
+        update_title=None,
+        index_string=_INDEX,
+        assets_folder=str(_assets()),
+        assets_path_ignore=["scripts"],  # main.mjs imports them
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=prefix,
+        suppress_callback_exceptions=True,
+        enable_mcp=False,
+        add_log_handler=False,
+    )
+    app.layout = dmc.MantineProvider(shell(), theme=THEME, defaultColorScheme="auto")
+    registry, services = Registry(), Services(scheduler)
+    app.server.extensions["cellweb"] = registry, services
+    app.server.register_blueprint(routes.blueprint(registry, room))
+    app.server.add_url_rule("/healthz", "healthz", lambda: _health(registry))
+    _connect_controls(app)
+    for name, tab in (("experiments", experiments), ("methods", methods), ("data", data)):
+        # A tab is built when it is first visited, so that the page starts with the run alone.
+        fill = app.callback(
+            Output(f"tab-{name}", "children"), Input(f"visited-{name}", "data"), prevent_initial_call=True
+        )
+        fill(lambda _, tab=tab: tab.layout())
+        tab.register(app, services)
+    guard.protect(app.server, app.csp_hashes())
+    if prefix != "/":
+        app.server.wsgi_app = guard.under_prefix(app.server.wsgi_app, prefix)
+    return app
+
+
+def _health(registry: Registry) -> tuple[dict[str, Any], int]:
+    status = "failed" if registry.failure else "ok" if registry.ready.is_set() else "preparing"
+    return {"status": status, "runs": len(registry)}, 503 if registry.failure else 200
+
+
+def _connect_controls(app: Dash) -> None:
+    """These run in the browser, and hand on to the page's scripts, which keep commands in order."""
+    for handler, source in {
+        "fieldsChanged": Input({"field": ALL}, "value"),
+        "dialogChanged": Input({"dialog": ALL}, "opened"),
+        "sectionsChanged": Input("sections", "value"),
+        "requested": Input("request", "data"),
+        "overlayChanged": Input("overlay", "data"),
+    }.items():
+        script = f"function (value) {{ window.cellweb?.{handler}(value, dash_clientside.callback_context); }}"
+        app.clientside_callback(script, source, prevent_initial_call=True)

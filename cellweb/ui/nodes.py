@@ -1,0 +1,141 @@
+"""Dash components as plain data, and the page's kinds of control.
+
+Panels are drawn again for every edit, and building real components for that would cost more than a frame. A test
+checks every node against the real class.
+
+A control's id says which field it sets, and a button carries its command; `assets/scripts/controls.js` sends both.
+"""
+
+import json
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from cellweb.model import words
+
+Node = dict[str, Any]
+
+
+class _Library:
+    def __init__(self, namespace: str) -> None:
+        self._namespace = namespace
+
+    def __getattr__(self, kind: str) -> Callable[..., Node]:
+        def build(*children: Any, **props: Any) -> Node:
+            named = {_prop(name): value for name, value in props.items() if value is not None}
+            if children := tuple(child for child in children if child is not None and child is not False):
+                named["children"] = children[0] if len(children) == 1 else list(children)
+            return {"namespace": self._namespace, "type": kind, "props": named}
+
+        return build
+
+
+def _prop(name: str) -> str:
+    return name.replace("_", "-") if name.startswith(("aria_", "data_")) else name
+
+
+dmc, html, dcc = _Library("dash_mantine_components"), _Library("dash_html_components"), _Library("dash_core_components")
+
+
+def icon(name: str) -> Node:
+    return html.Span(className=f"icon icon-{name}", aria_hidden="true")
+
+
+def row(*children: Any, **props: Any) -> Node:
+    """Controls side by side, sharing the width."""
+    return html.Div(*children, className="row", **props)
+
+
+def stack(*children: Any, **props: Any) -> Node:
+    return html.Div(*children, className="stack", **props)
+
+
+def hint(*text: Any, **props: Any) -> Node:
+    return html.P(*text, className="hint", **props)
+
+
+def button(label: str, command: dict[str, Any], picture: str = "", **props: Any) -> Node:
+    props = {"variant": "default", "size": "xs", "leftSection": icon(picture) if picture else None, **props}
+    return dmc.Button(label, data_command=json.dumps(command), **props)
+
+
+def icon_button(label: str, command: dict[str, Any], picture: str, **props: Any) -> Node:
+    props = {"variant": "subtle", "color": "gray", "buttonProps": {"title": label}, **props}
+    return dmc.ActionIcon(icon(picture), aria_label=label, data_command=json.dumps(command), **props)
+
+
+def tile(command: dict[str, Any], *children: Any, **props: Any) -> Node:
+    return html.Button(*children, className="tile", data_command=json.dumps(command), **props)
+
+
+def adder(label: str, path: str) -> Node:
+    return button(label, {"do": "add", "path": path}, "plus")
+
+
+def remover(what: str, path: str) -> Node:
+    return icon_button(f"Remove {what}", {"do": "remove", "path": path}, "trash")
+
+
+def _named(label: str, visible: bool) -> dict[str, str]:
+    return {"label" if visible else "aria_label": label}
+
+
+def text(path: str, label: str, value: str, visible: bool = True, **props: Any) -> Node:
+    return dmc.TextInput(
+        id=f"field:{path}", value=value, size="xs", autoComplete="off", **_named(label, visible), **props
+    )
+
+
+def number(path: str, label: str, value: float | None, visible: bool = True, **props: Any) -> Node:
+    """Free text, so that whatever is typed can be explained instead of being swallowed."""
+    shown = "" if value is None else words.figure(value)
+    return text(path, label, shown, visible, inputProps={"inputMode": "decimal"}, **props)
+
+
+def prose(path: str, label: str, value: str) -> Node:
+    return dmc.Textarea(id=f"field:{path}", label=label, value=value, size="xs", autosize=True, minRows=2)
+
+
+def switch(path: str, label: str, checked: bool, visible: bool = True, **props: Any) -> Node:
+    return dmc.Switch(id=f"field:{path}", checked=checked, size="xs", **_named(label, visible), **props)
+
+
+def _options(options: Iterable[tuple[Any, str]]) -> list[dict[str, str]]:
+    return [{"value": json.dumps(value), "label": label} for value, label in options]
+
+
+def choice(
+    path: str, label: str, value: Any, options: Iterable[tuple[Any, str]], visible: bool = True, **props: Any
+) -> Node:
+    return dmc.Select(
+        id={"field": path},
+        value=json.dumps(value),
+        data=_options(options),
+        size="xs",
+        allowDeselect=False,
+        comboboxProps={"keepMounted": False, "width": "max-content", "position": "bottom-start"},
+        **_named(label, visible),
+        **props,
+    )
+
+
+def choices(path: str, label: str, chosen: list[str], options: Iterable[tuple[str, str]], **props: Any) -> Node:
+    values = [json.dumps(value) for value in chosen]
+    return dmc.MultiSelect(id={"field": path}, label=label, value=values, data=_options(options), size="xs", **props)
+
+
+def segments(path: str, label: str, value: Any, options: Iterable[tuple[Any, str]], **props: Any) -> Node:
+    return dmc.SegmentedControl(
+        id={"field": path}, value=json.dumps(value), data=_options(options), size="xs", aria_label=label, **props
+    )
+
+
+def slider(path: str, label: str, value: float, most: float, **props: Any) -> Node:
+    props = {"min": 0, "step": 1, "size": "sm", "updatemode": "drag", **props}
+    node = dmc.Slider(id={"field": path}, value=value, max=most, thumbLabel=label, **props)
+    node["props"]["label"] = None  # the value stands beside it, in its own units
+    return node
+
+
+def same(names: Iterable[str]) -> list[tuple[Any, str]]:
+    """Options that are shown as they are called."""
+    return [(name, name) for name in names]

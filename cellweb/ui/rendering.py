@@ -1,0 +1,43 @@
+"""The parts of the page that follow the model. A reply carries only those that the page does not have yet."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Any
+
+from cellweb.ui import dialogs
+from cellweb.ui.panels import contents, dish, lesson, reactions, running, schedule, seeding, toolbars
+from cellweb.ui.scene import Scene
+from cellweb.ui.stage import stage
+
+SECTIONS: dict[str, tuple[str, Callable[[Scene], Any]]] = {
+    "reactions": ("Reactions", reactions.panel),
+    "types": ("Cell types", contents.cell_types),
+    "chemicals": ("Chemicals", contents.chemicals),
+    "dish": ("Dish", dish.panel),
+    "seeding": ("Starting cells", seeding.panel),
+    "schedule": ("Schedule", schedule.panel),
+    "running": ("Run", running.panel),
+    "writing": ("Name and lesson", lesson.panel),
+}
+_ALWAYS: dict[str, Callable[[Scene], Any]] = {
+    "stage": stage,
+    "lesson": lesson.strip,
+    "speed": toolbars.speed,
+    "lattice": toolbars.lattice,
+    "brushes": toolbars.brushes,
+    "population": toolbars.population,
+    "classes": toolbars.classes,
+    "dialog": dialogs.dialog,
+}
+
+
+def parts(scene: Scene, have: dict[str, str]) -> dict[str, Any]:
+    shown = [] if scene.watching else ["reactions"] if scene.view.presenter else scene.view.sections
+    changed = {}
+    for name, draw in (_ALWAYS | {name: SECTIONS[name][1] for name in shown if name in SECTIONS}).items():
+        content = draw(scene)
+        digest = hashlib.blake2b(json.dumps(content).encode(), digest_size=8).hexdigest()
+        if have.get(name) != digest:
+            changed[name] = {"digest": digest, "content": content}
+    return changed

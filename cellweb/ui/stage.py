@@ -1,0 +1,43 @@
+"""What the page's scripts need to draw a model's frames: empty figures, colours, and the marks on the time axes."""
+
+from typing import Any
+
+from cellweb.figures import curves, theme
+from cellweb.live.timeline import natural_pace
+from cellweb.model import words
+from cellweb.model.text import spreadsheet_safe
+from cellweb.ui.scene import Scene
+
+MOST_MARKS = 200
+
+
+def stage(scene: Scene) -> dict[str, Any]:
+    model = scene.model
+    classes = {"now": curves.classes_now, "time": curves.classes_over_time, "selection": curves.class_selection}
+    changes = [change for change in model.changes if change.at > 0]
+    return {
+        "figures": {
+            "lattice": curves.lattice_axes(model),
+            "population": curves.population(model),
+            "classes": classes[scene.view.classes](model),
+            "products": curves.products(model),
+            "profile": curves.profile(model) if model.display.profile else None,
+        },
+        "title": model.name,
+        "kind": model.lattice.kind,
+        "types": model.type_names,
+        "typeColours": theme.type_colours(model),
+        "classColours": theme.class_colours(model.lattice.eta),
+        "wallColour": theme.WALL,
+        "neutralColour": theme.NEUTRAL,
+        "byClass": model.display.colour_by == "class",
+        "meanField": model.display.mean_field,
+        "columns": [spreadsheet_safe(column) for column in model.columns],
+        "diameter": model.units.cell_diameter or 1,
+        "timeUnit": theme.short_time_unit(model),
+        "pace": natural_pace(model),
+        "marks": [
+            {"at": change.at, "text": theme.plain(words.intervention(change))}
+            for change in changes[:: 1 + len(changes) // MOST_MARKS]
+        ],
+    }

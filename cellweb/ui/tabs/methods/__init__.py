@@ -1,0 +1,11 @@
+"""The methods tab."""
+
+from typing import Any
+
+
+def layout() -> Any:
+    return ""
+
+
+def register(app: Any, services: Any) -> None:
+    pass

@@ -1,0 +1,33 @@
+import os
+
+import pytest
+
+from cellweb.settings import limits
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    """Tests never see the user's cached results. The compiled kernels stay beside the package."""
+    os.environ["CELLWEB_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture
+def set_limits(monkeypatch):
+    """set_limits(max_types=2) acts as the operator's CELLWEB_MAX_TYPES=2 would."""
+
+    def change(**chosen):
+        for name, value in chosen.items():
+            monkeypatch.setenv(f"CELLWEB_{name.upper()}", str(value))
+        limits.cache_clear()
+
+    yield change
+    limits.cache_clear()
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = [report for report in terminalreporter.stats.get("skipped", []) if "browser/" in report.nodeid]
+    if skipped:
+        terminalreporter.write_sep("!", f"{len(skipped)} BROWSER TESTS WERE SKIPPED", red=True, bold=True)
+        terminalreporter.write_line(
+            "The page was not tested. Put a Chromium on PATH, or run `playwright install chromium`."
+        )
