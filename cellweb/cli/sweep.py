@@ -1,4 +1,4 @@
-"""`cellweb sweep`: the last row of each run, over a grid of one or two values."""
+"""`cellweb sweep`: the last row of each run, over a grid of values."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
         action="append",
         required=True,
         metavar="NAME=FROM:TO:STEPS[:log]",
-        help="a reaction (its rate), a species (its initial amount) or density (0 to 1); once or twice",
+        help="a reaction (its rate), a species (its initial amount) or density (0 to 1); repeat it for a grid",
     )
     parser.add_argument("--until", metavar="T", help="the time to run to (default: the model's stopping time)")
     parser.add_argument("--runs", metavar="N", default=10, help="runs at each point (default: 10)")

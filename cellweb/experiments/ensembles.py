@@ -128,6 +128,12 @@ class Ensemble(Variants):
     def table(self) -> pd.DataFrame:
         return self.sample().table()
 
+    def summary(self) -> pd.DataFrame:
+        return self.sample().summary()
+
+    def outcomes(self) -> pd.DataFrame:
+        return self.sample().outcomes()
+
 
 class Comparison(Variants):
     """Several models, each under its label."""

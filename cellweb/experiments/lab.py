@@ -57,7 +57,7 @@ class _Job:
     def status(self) -> Status:
         state, experiment = self.state, self.experiment.snapshot()
         done, total, left = experiment.done, experiment.total, None
-        if state == "running" and done:
+        if state == "running" and 0 < done < total:
             left = (time.monotonic() - self.started) * (total - done) / done
         return Status(state, experiment, done, total, left, self.cached, self.message)
 

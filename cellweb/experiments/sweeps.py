@@ -1,4 +1,4 @@
-"""The final state of a model over a grid of one or two of its numbers."""
+"""The final state of a model over a grid of some of its numbers."""
 
 import math
 from collections.abc import Sequence
@@ -20,6 +20,7 @@ from cellweb.model.files import to_document
 from cellweb.model.schema import Model
 from cellweb.model.values import quoted
 
+MOST_AXES = 16
 EXTINCT = "extinct"  # a quantity beside the columns: 1 for a run that ends with no cells, so that its mean is a chance
 
 
@@ -37,7 +38,7 @@ class Axis:
         label, largest = quoted(self.variable.label), self.variable.largest
         start = float(arguments.number(f"The first value of {label}", self.start, 0, largest))
         stop = float(arguments.number(f"The last value of {label}", self.stop, 0, largest))
-        steps = arguments.whole(f"The number of steps of {label}", self.steps)
+        steps = arguments.whole(f"The number of values of {label}", self.steps)
         arguments.check_runs(steps)
         if start == stop and steps > 1:
             raise ValueError(f"{label} would go from {start:g} to {stop:g} in steps of zero. Give two different ends.")
@@ -56,11 +57,11 @@ class Sweep(Variants):
         self, model: Any, axes: Sequence[Axis], until: Any, runs: Any = 10, seed: Any = None, method: Any = None
     ) -> None:
         self.model, self.axes = with_method(model, method), list(axes)
-        if not 1 <= len(self.axes) <= 2:
-            raise ValueError(f"A sweep varies one or two things, not {len(self.axes)}.")
-        if len({axis.variable for axis in self.axes}) < len(self.axes):
-            raise ValueError(f"{quoted(self.axes[0].variable.label)} is varied twice. Choose two different things.")
-        for axis in self.axes:
+        if not 1 <= len(self.axes) <= MOST_AXES:
+            raise ValueError(f"A sweep varies 1 to {MOST_AXES} things, not {len(self.axes)}.")
+        for place, axis in enumerate(self.axes):
+            if axis.variable in [earlier.variable for earlier in self.axes[:place]]:
+                raise ValueError(f"{quoted(axis.variable.label)} is varied twice. Choose different things.")
             if axis.variable not in variables(self.model).values():
                 raise ValueError(f"The model has no {quoted(axis.variable.label)}. Choose something else to vary.")
         self.values = [axis.values() for axis in self.axes]
@@ -75,9 +76,20 @@ class Sweep(Variants):
             model = axis.variable.applied(model, values[step].item())
         return model
 
-    def model_at(self, point: Any) -> Model:
-        """The model of one point. It carries the seed, so playing it shows run 0 of that point."""
-        return self.variant(arguments.whole("point", point, 0, self.count - 1)).model_copy(update={"seed": self.seed})
+    def nearest_point(self, place: Sequence[Any]) -> int:
+        """`place` has a value for each axis."""
+        wanted = [arguments.number(axis.variable.label, value) for axis, value in zip(self.axes, place, strict=True)]
+        steps = [np.abs(values - value).argmin() for values, value in zip(self.values, wanted, strict=True)]
+        return int(np.ravel_multi_index(steps, self.shape))
+
+    def values_at(self, point: int) -> dict[str, float]:
+        """By label."""
+        found = self._coordinates(np.array([point]))
+        return {axis.variable.label: found[axis.variable.column].item() for axis in self.axes}
+
+    def model_at(self, point: int) -> Model:
+        """It carries the seed, so playing it shows run 0 of that point."""
+        return self.variant(point).model_copy(update={"seed": self.seed})
 
     def typical_models(self) -> list[Model]:
         return [self.model]
@@ -116,7 +128,7 @@ class Sweep(Variants):
         return pd.DataFrame({**self._coordinates(everywhere), **counts, "mean": found["mean"], "sd": found["std"]})
 
     def figure(self, quantity: str = "cells") -> Figure:
-        """A curve with error bars, or a heatmap. A click's `customdata[0]` is the point, for `model_at`."""
+        """A curve with error bars for one axis, a heatmap for two."""
         summary, label = self.summary(quantity), self.quantities()[quantity]
         scales = [
             figures.Scale(axis.variable.kind, axis.variable.label, values, axis.log)

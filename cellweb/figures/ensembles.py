@@ -44,6 +44,12 @@ def quantities(model: Model) -> dict[str, str]:
     return labels | {"events": "events", "trials": "trials"}
 
 
+def main_quantity(model: Model) -> str:
+    """What to show first: the cells, unless the model is chemistry alone."""
+    has_cells = model.seeding or any(change.place for change in model.schedule)
+    return "cells" if has_cells or not model.species else f"amount_{model.species_names[0]}"
+
+
 def listed(values: Any) -> list[Any]:
     """For JSON, which has no NaN."""
     array = np.asarray(values, float)
@@ -97,6 +103,13 @@ def _curves(sample: Sample, columns: list[tuple[str, str, str]], title: str, sin
 
 def population(sample: Sample, singles: bool = False, log: bool = False) -> Figure:
     return _curves(sample, population_columns(sample.model), "cells", singles, log)
+
+
+def measured(name: str, times: Any, values: Any, first: bool) -> Trace:
+    """People's own counts, as the live population figure draws them."""
+    marker = {"color": "#c2255c", "size": 6, "symbol": "circle-open", "line": {"width": 1.5}}
+    about = {"mode": "markers", "marker": marker, "text": plain(name), "showlegend": first}
+    return line(times, values, "measured", "#c2255c", meta={"role": "measured"}, **about)
 
 
 def products(sample: Sample, singles: bool = False, log: bool = False) -> Figure:

@@ -33,7 +33,7 @@ def of_runs(sample: ensembles.Sample, what: str | None) -> go.Figure:
     makers = {
         "population": lambda: ensembles.population(sample),
         "products": lambda: ensembles.products(sample),
-        "final": lambda: ensembles.finals(sample, "cells" if has_cells else sample.model.columns[-3]),
+        "final": lambda: ensembles.finals(sample, ensembles.main_quantity(sample.model)),
         "extinction": lambda: ensembles.extinction(sample),
     }
     return _chosen(makers, what, sample.model, has_cells)

@@ -1,4 +1,4 @@
-"""A sweep as a curve with error bars, or as a heatmap. Each point's `customdata` begins with its number."""
+"""A sweep as a curve with error bars, or as a heatmap."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -32,21 +32,21 @@ def _axis(model: Model, scale: Scale, **options: Any) -> dict[str, Any]:
 
 def sweep(model: Model, scales: Sequence[Scale], summary: Any, label: str, until: float, is_chance: bool) -> Figure:
     title = f"{plain(label)} {'by' if is_chance else 'at'} {moment(model, until)}"
-    points = np.c_[np.arange(len(summary)), summary["runs"]]
+    runs = summary["runs"].to_numpy()
     value = ".0%" if is_chance else ",.5~r"
     if len(scales) == 1:
-        return _curve(model, scales[0], summary, points, title, value, is_chance)
+        return _curve(model, scales[0], summary, title, value, is_chance)
     shape = len(scales[0].values), len(scales[1].values)
     heatmap = {
         "type": "heatmap",
         "x": scales[0].values.tolist(),
         "y": scales[1].values.tolist(),
         "z": listed(summary["mean"].to_numpy().reshape(shape).T),
-        "customdata": points.reshape(*shape, 2).swapaxes(0, 1).tolist(),
+        "customdata": runs.reshape(shape).T.tolist(),
         "colorscale": "Cividis",
         "colorbar": {"title": {"text": title, "side": "right"}, "thickness": 12, "outlinewidth": 0},
         "hoverongaps": False,
-        "hovertemplate": f"%{{x}}, %{{y}}: %{{z:{value}}}<br>%{{customdata[1]}} runs<extra></extra>",
+        "hovertemplate": f"%{{x}}, %{{y}}: %{{z:{value}}}<br>%{{customdata}} runs<extra></extra>",
     }
     if is_chance:
         heatmap |= {"zmin": 0, "zmax": 1}
@@ -54,11 +54,11 @@ def sweep(model: Model, scales: Sequence[Scale], summary: Any, label: str, until
     return figure([heatmap], _axis(model, scales[0], showgrid=False), _axis(model, scales[1], showgrid=False))
 
 
-def _curve(model: Model, scale: Scale, summary: Any, points: Any, title: str, value: str, is_chance: bool) -> Figure:
+def _curve(model: Model, scale: Scale, summary: Any, title: str, value: str, is_chance: bool) -> Figure:
     colour = theme.TYPE_COLOURS[0]
     trace = line(scale.values, summary["mean"], "mean", colour, mode="lines+markers", marker={"size": 8})
-    trace["customdata"] = points.tolist()
-    trace["hovertemplate"] = f"%{{x}}: %{{y:{value}}}<br>%{{customdata[1]}} runs<extra></extra>"
+    trace["customdata"] = summary["runs"].tolist()
+    trace["hovertemplate"] = f"%{{x}}: %{{y:{value}}}<br>%{{customdata}} runs<extra></extra>"
     bars = summary["sd"] / np.sqrt(summary["runs"]) if is_chance else summary["sd"]
     trace["error_y"] = {"array": listed(bars), "color": colour, "thickness": 1.2, "width": 4}
     y = axis(title, range=[-0.04, 1.04], tickformat=".0%") if is_chance else axis(title, rangemode="tozero")

@@ -38,7 +38,7 @@ class TrialCounts(Ensemble):
     def __init__(self, runs: Any = 10, seed: Any = 1) -> None:
         super().__init__(filling(1, 5), 15, runs, 50 * _SAMPLES_TO_A_POINT + 1, seed, "pdm")
 
-    def table(self) -> pd.DataFrame:
+    def summary(self) -> pd.DataFrame:
         """A row for each stretch of time, pooled over the runs. With only contact-inhibited reactions, proposition 1
         is 4N / Σ j Nⱼ, whatever the rates.
         """
@@ -57,7 +57,7 @@ class TrialCounts(Ensemble):
         return table[table["occupancy"] <= _FULLEST]
 
     def figures(self) -> dict[str, Figure]:
-        return {"trials": figures.trials(self.table())}
+        return {"trials": figures.trials(self.summary())}
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,8 @@ class RunningTimes(Experiment):
                 pdm, mrrm = np.median(timed, axis=0)
                 rows.append((MOVEMENTS[movement], PERCENTS[percent] / 100, len(timed), pdm, mrrm, mrrm / pdm))
         return pd.DataFrame(rows, columns=["movement", "occupancy", "runs", "pdm_seconds", "mrrm_seconds", "ratio"])
+
+    summary = table
 
     def figures(self) -> dict[str, Figure]:
         return {"times": figures.running_times(self.table())}

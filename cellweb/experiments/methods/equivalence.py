@@ -39,7 +39,7 @@ def frozen(simulation: Simulation) -> dict[str, Any]:
     row = dict(zip(model.columns[1:], simulation.observe().tolist(), strict=True))
     document["species"] = [{"name": name, "initial": row[f"amount_{name}"]} for name in model.species_names]
     for reaction, rate in zip(document["reactions"], simulation.rates.tolist(), strict=True):
-        reaction["rate"] = rate
+        reaction.update(rate=rate, enabled=True)  # the schedule may have switched it on
     return document
 
 
@@ -97,7 +97,7 @@ class Equivalence(Comparison):
         self.model: Model = load(model)
         models = {label: self.model.model_copy(update={"method": method}) for label, method in METHODS.items()}
         super().__init__(models, until, runs, samples, seed)
-        self.total += 1  # the draws
+        self.complete = False  # the draws too
         self.state_time, self.propensities = 0.0, np.zeros(len(self.model.reactions))
         self.draws = np.empty((0, 3))  # method, wait, reaction
 
@@ -114,7 +114,7 @@ class Equivalence(Comparison):
             for task, drawn in crew.map(_Draws(state, self.seed, m, f) for f in firsts for m in range(len(METHODS))):
                 more = np.array([(task.method, *draw) for draw in drawn if draw[1] >= 0]).reshape(-1, 3)
                 self.draws = np.concatenate([self.draws, more])
-        self.done = self.total
+        self.complete = True
 
     def _drawn(self, method: int) -> NDArray[Any]:
         return self.draws[self.draws[:, 0] == method]
@@ -147,7 +147,7 @@ class Equivalence(Comparison):
             waits = figures.waiting_times(self.model, self.waiting_times(), self.propensities.sum(), state)
             return drawn | {"waits": waits, "events": figures.frequencies(self.frequencies(), state)}
         message = "Single events are drawn once the runs have finished."
-        if self.done == self.total:
+        if self.complete:
             message = "Nothing can happen in this model, so there is no next event."
         if self.model.lattice.sites > MOST_SITES:
             message = f"Single events are drawn on up to {MOST_SITES:,} sites.<br>Use a smaller lattice to see them."
@@ -159,3 +159,4 @@ class Equivalence(Comparison):
     def restore(self, saved: Arrays) -> None:
         self.draws, self.state_time, self.propensities = saved["draws"], float(saved["state"][0]), saved["state"][1:]
         super().restore(saved)
+        self.complete = True

@@ -13,6 +13,7 @@ import hashlib
 import json
 import math
 import re
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -150,11 +151,15 @@ class Runner:
                 raise PreventUpdate
             status, drawn = services.lab.status(ticket), dict.fromkeys(outputs, no_update)
             running, shown = bool(status and status.state == "running"), isinstance(seen, dict) and seen.get("shown")
+            began = time.monotonic()
             if status and tab == self.tab:
-                due = hashlib.sha256(json.dumps([ticket, status.state, status.done, chosen]).encode()).hexdigest()
-                if due != shown:
+                view = hashlib.sha256(json.dumps([ticket, chosen]).encode()).hexdigest()
+                if (due := f"{view} {status.state} {status.done}") != shown:
                     drawn, shown = drawn | draw(status, chosen), due
-            wait = running * (250 if tab == self.tab else 2000)
+                    for figure in (value for value in drawn.values() if isinstance(value, dict) and "layout" in value):
+                        figure["layout"].setdefault("uirevision", view)  # zoom and legend outlast new runs
+            # Drawing holds the interpreter that live runs need, so it gets a fifth of the time at most.
+            wait = running * max(250 if tab == self.tab else 2000, round(4000 * (time.monotonic() - began)))
             report = {
                 "seen": {"ticket": ticket, "tick": tick, "shown": shown, "wait": wait, "done": status and status.done},
                 "text": describe(status, self.unit),
@@ -227,5 +232,5 @@ def _duration(seconds: float) -> str:
 def figure_card(name: str, title: str, waiting: str, *controls: Node, wide: bool = False) -> Node:
     """A titled dcc.Graph with the id `name`, which says `waiting` until it is filled."""
     graph = dcc.Graph(id=name, figure=theme.empty(waiting), config=theme.CONFIG, responsive=True, className="graph")
-    heading = html.Div(html.H2(title), *controls, className="heading")
+    heading = html.Div(html.H2(title, id=f"{name}-title"), *controls, className="heading")
     return html.Section(heading, graph, className="card figure" + " wide" * wide, id=f"{name}-card")

@@ -1,11 +1,20 @@
-"""The experiments tab."""
+"""The Experiments tab: many runs of the present model, a sweep of its numbers, and models side by side."""
 
-from typing import Any
+from dash import Dash
+
+from cellweb.ui.nodes import Node
+from cellweb.ui.tabs import Services, benches
+from cellweb.ui.tabs.experiments import comparison, ensemble, sweep
+
+_PAGES = {"ensemble": ("Many runs", ensemble), "sweep": ("Sweep", sweep), "comparison": ("Compare", comparison)}
 
 
-def layout() -> Any:
-    return ""
+def layout() -> Node:
+    pages = {key: (title, page.layout()) for key, (title, page) in _PAGES.items()}
+    return benches.switcher("experiment", "Kind of experiment", pages)
 
 
-def register(app: Any, services: Any) -> None:
-    pass
+def register(app: Dash, services: Services) -> None:
+    benches.connect_switch(app, "experiment", list(_PAGES))
+    for _, page in _PAGES.values():
+        page.register(app, services)

@@ -1,0 +1,47 @@
+"""Which of a model's numbers to vary, and over what range, when the person has not said."""
+
+from typing import TYPE_CHECKING, Any
+
+from cellweb.model.schema import Model
+from cellweb.model.values import LARGEST
+
+if TYPE_CHECKING:
+    from cellweb.experiments.variables import Variable
+
+
+def labels(model: Model) -> dict[str, str]:
+    from cellweb.experiments.variables import variables
+
+    return {column: variable.label for column, variable in variables(model).items()}
+
+
+def variable_in(model: Model, column: Any) -> "Variable":
+    """The chosen one if the model has it; else the first that its author features."""
+    from cellweb.experiments.variables import variables
+
+    known = variables(model)
+    featured = [f"rate_{reaction.name}" for reaction in model.reactions if reaction.featured]
+    for candidate in (column, *featured, *known):
+        if isinstance(candidate, str) and candidate in known:
+            return known[candidate]
+    raise ValueError("This model has nothing to vary. Add a reaction in Simulate.")
+
+
+def middle(model: Model, variable: "Variable") -> float:
+    """The present value, or where that is 0, one at which something happens."""
+    if variable.kind == "density":
+        return 0.1
+    if variable.kind == "rate":
+        value = model.reactions[model.reaction_names.index(variable.name)].rate or 0.5
+    else:
+        doses = [change.amounts.get(variable.name, 0) for change in model.schedule]
+        value = model.species[model.species_names.index(variable.name)].initial or max([0, *doses]) or 100
+    return min(value, LARGEST / 10)
+
+
+def span(model: Model, variable: "Variable", log: bool) -> tuple[float, float]:
+    if variable.kind == "density":
+        return (0.001, 1) if log else (0.1, 0.9)
+    value = middle(model, variable)
+    low = max(value / 10, 1) if variable.kind == "amount" else value / 10
+    return (float(f"{low:.6g}"), float(f"{value * 10:.6g}")) if log else (0, 2 * value)

@@ -1,0 +1,70 @@
+"""The three methods on the present model."""
+
+from typing import Any
+
+from dash import Dash, Input, Output
+
+from cellweb.ui.nodes import Node, html
+from cellweb.ui.tabs import Services, benches
+from cellweb.ui.tabs.progress import Runner, Values, figure_card
+
+RUNNER = Runner("equivalence", tab="methods")
+_FILES = {"curves": "Means and bands (CSV)", "waits": "Waiting times (CSV)", "events": "Event frequencies (CSV)"}
+name = RUNNER.id
+
+
+def layout() -> Node:
+    waiting = "Run the three methods to see<br>their curves on top of each other."
+    return benches.bench(
+        "Three methods, one process",
+        "The PDM tries events blindly and rejects those that cannot happen. The RRM sorts cells by their free "
+        "neighbours, and draws a reaction and a class together. The mRRM draws the reaction first. The paper proves "
+        "that all three give the same process. Test that on your own model.",
+        [
+            benches.subject(RUNNER),
+            benches.sizes(RUNNER, 30, "Runs of each"),
+            RUNNER.controls("Run the three methods"),
+            RUNNER.downloads(_FILES | benches.RECORD),
+        ],
+        [
+            html.P(id=name("outdated"), className="warning wide"),
+            figure_card(name("curves"), "Whole runs", waiting, benches.quantity_picker(RUNNER), wide=True),
+            figure_card(name("waits"), "When is the next event?", "Waiting times, beside<br>the predicted curve."),
+            figure_card(name("events"), "Which is the next event?", "Each reaction's share,<br>beside its prediction."),
+            benches.reading(
+                "Single runs differ, but the means and bands should agree, and more closely with more runs. Only "
+                "the quantity “trials” tells the methods apart.",
+                "Then one run is frozen, and each method draws the next event from that state 2,000 times. A "
+                "reaction's propensity is how often it would happen now, and a is the sum of them all. The waits "
+                "should follow the exponential curve Exp(a), and each reaction should come next in proportion to its "
+                "propensity. About one bar in twenty misses by more than its whiskers, through chance alone.",
+            ),
+        ],
+    )
+
+
+def _make(chosen: Values) -> Any:
+    from cellweb.experiments.methods.equivalence import Equivalence
+
+    model = benches.present(chosen["model"])
+    return Equivalence(model, **benches.read_sizes(chosen, model))
+
+
+def _draw(status: Any, view: Values) -> Values:
+    experiment = status.experiment
+    column, picker = benches.read_quantity(view["quantity"], experiment.quantities(), experiment.model)
+    return picker | {"outdated": benches.outdated(experiment.model, view["model"]), **experiment.figures(column)}
+
+
+def _write(experiment: Any, kind: str, _: Values) -> tuple[str, Any]:
+    makers = {"curves": experiment.summary, "waits": experiment.waiting_times, "events": experiment.frequencies}
+    return f"equivalence seed {experiment.seed} {kind}", makers.get(kind, experiment.provenance)()
+
+
+def register(app: Dash, services: Services) -> None:
+    outputs = {figure: Output(name(figure), "figure") for figure in _FILES} | benches.quantity_outputs(RUNNER)
+    views = {"quantity": Input(name("quantity"), "value"), "model": Input("model", "data")}
+    benches.follow_model(app, RUNNER)
+    RUNNER.on_start(app, services, _make, benches.size_states(RUNNER) | {"model": benches.MODEL})
+    RUNNER.on_progress(app, services, _draw, outputs | {"outdated": Output(name("outdated"), "children")}, views)
+    RUNNER.on_download(app, services, _write)
