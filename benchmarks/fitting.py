@@ -1,4 +1,4 @@
-"""How well and how fast a fit finds a known rate: python benchmarks/fitting.py [--sets 20] [--noise 0.05]
+"""How well and how fast a fit finds a known rate: python -m benchmarks.fitting [--sets 20] [--noise 0.05]
 
 Each data set is simulated on 50×50 from 25 cells, with a division rate of its own, and counted 13 times. The fit
 starts 5× too high or too low, by turns.
@@ -27,7 +27,7 @@ def culture(division: float, movement: float) -> dict:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=20)
+    parser.add_argument("--sets", type=int, default=20, help="the number of data sets")
     parser.add_argument("--replicates", type=int, default=3)
     parser.add_argument("--noise", type=float, default=0.05, help="of each count, as a share of it")
     parser.add_argument("--movement", type=float, default=1)

@@ -1,18 +1,12 @@
-"""Measured growth curves, and a fit's band over them."""
+"""A fit's band over the measurements."""
 
 from typing import Any
 
 from cellweb.figures import theme
-from cellweb.figures.ensembles import Trace, band, line, with_note
-from cellweb.figures.theme import Figure, axis, figure, plain
+from cellweb.figures.ensembles import Trace, band, line, measured, with_note
+from cellweb.figures.measurements import few_series
+from cellweb.figures.theme import Figure, axis, figure
 from cellweb.model.schema import Model
-
-
-def measured(table: Any) -> Trace:
-    """Points from a table of series, time and value, which go on any figure of cells over time."""
-    marker = {"size": 7 if len(table) < 200 else 4, "symbol": "circle-open", "line": {"width": 1.5}}
-    labels = {"text": [plain(str(name)) for name in table["series"]], "hovertemplate": "%{text}: %{y}<extra></extra>"}
-    return line(table["time"], table["value"], "measured", theme.NEUTRAL, mode="markers", marker=marker) | labels
 
 
 def fit(model: Model, data: Any, bands: Any, title: str) -> Figure:
@@ -22,6 +16,10 @@ def fit(model: Model, data: Any, bands: Any, title: str) -> Figure:
         x, low, high = (rows[name].to_numpy() for name in ("time", "low", "high"))
         middle = line(x, rows["median"], "fitted", colour, showlegend=not traces, yhoverformat=",.4~r")
         traces += [band(x, low, high, "fitted", colour), middle]
-    drawn = figure([*traces, measured(data)], axis(theme.time_title(model)), axis(title, rangemode="tozero"))
+    points = [
+        measured(each["name"], each["time"], each["value"], first=not number)
+        for number, each in enumerate(few_series(data))
+    ]
+    drawn = figure([*traces, *points], axis(theme.time_title(model)), axis(title, rangemode="tozero"))
     drawn["layout"]["showlegend"] = True
     return with_note(drawn, "band: where 95% of measurements should fall") if traces else drawn

@@ -21,12 +21,13 @@ from cellweb.experiments.fitting.problem import Problem
 from cellweb.experiments.recording import packed
 from cellweb.experiments.variables import Variable
 from cellweb.figures import fits as figures
+from cellweb.figures.measurements import value_title
 from cellweb.figures.sweeps import rate_unit
 from cellweb.figures.theme import Figure
 from cellweb.model.files import to_document
 from cellweb.model.schema import Model
 
-CANDIDATES = 800  # in a round; the last has three times as many
+CANDIDATES, QUICK = 800, 200  # in a round; the last has three times as many
 _BAND_RUNS, _BAND_TIMES, _BAND_NOISE = 200, 61, 10
 
 
@@ -49,7 +50,7 @@ class Fit(Experiment):
     ) -> None:
         self.problem = Problem(with_method(model, method), curves, list(varied), from_first_count)
         self.seed = arguments.seed_for(self.problem.model, seed)
-        size = arguments.whole("candidates", candidates, 200, 4000)
+        size = arguments.whole("candidates", candidates, QUICK, 4000)
         self.rounds = [size] * (4 + len(varied)) + [3 * size]
         self.total = (sum(self.rounds) + _BAND_RUNS) * self.problem.groups
         self._found: Arrays = {}  # replaced whole, so that a reader never sees half a round
@@ -156,8 +157,7 @@ class Fit(Experiment):
 
     def figure(self) -> Figure:
         model, curves = self.problem.model, self.problem.curves
-        title = "confluence (%)" if curves.quantity == "confluence" else "cells"
-        return figures.fit(model, curves.on_clock_of(model), self.band(), title)
+        return figures.fit(model, curves.on_clock_of(model), self.band(), value_title(curves.quantity))
 
     @cached_property
     def _data_digest(self) -> str:
@@ -170,7 +170,8 @@ class Fit(Experiment):
             "vary": [variable.column for variable in problem.varied],
             "from_first_count": problem.from_first_count,
             "candidates": self.rounds,
-            "data": {"quantity": problem.curves.quantity, "unit": problem.curves.unit, "digest": self._data_digest},
+            "data": {key: getattr(problem.curves, key) for key in ("quantity", "unit", "full")},
+            "data_digest": self._data_digest,
             "model": to_document(problem.model),
         }
 

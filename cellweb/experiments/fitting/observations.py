@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cellweb.engine.simulation import Simulation
+from cellweb.experiments import arguments
 from cellweb.measurements import SECONDS, Reading
 from cellweb.model.schema import Model, nearest
 from cellweb.model.values import LARGEST, quoted
@@ -18,23 +19,41 @@ MOST_TIMES = 60
 
 @dataclass(frozen=True)
 class Curves:
-    """Columns series, time and value. `unit` is that of the times; `quantity` is count, or confluence in percent."""
+    """Columns series, time and value. `unit` is that of the times; `quantity` is count, or confluence in percent.
+
+    `full` is the count of a full dish. With it, a lattice of any size stands for the dish, as it does for confluence.
+    """
 
     table: pd.DataFrame
     unit: str | None = None
     quantity: str = "count"
+    full: float | None = None
 
     @classmethod
-    def of(cls, reading: Reading, only: list[str] | None = None) -> "Curves":
-        """All the series of a file, or `only` some."""
+    def of(
+        cls, reading: Reading, only: list[str] | None = None, since: Any = None, until: Any = None, full: Any = None
+    ) -> "Curves":
+        """All of a file, or `only` some series, `since` and `until` times in the file's unit."""
         if "value" not in (table := reading.table):
             raise ValueError("This file holds cell positions. A fit needs counts or confluence over time.")
-        names = list(dict.fromkeys(table["series"]))
-        for name in only or []:
-            if name not in names:
-                raise ValueError(f"There is no series called {quoted(name)}. {nearest(name, names)}")
-        table = table[table["series"].isin(only)] if only else table
-        return cls(table, reading.unit, reading.choices.quantity or "count")
+        if only:
+            names = dict.fromkeys(table["series"].unique())
+            if (unknown := next((name for name in only if name not in names), None)) is not None:
+                raise ValueError(f"There is no series called {quoted(unknown)}. {nearest(unknown, list(names))}")
+            table = table[table["series"].isin(only)]
+        first = -np.inf if since is None else arguments.number("The first time", since, -LARGEST)
+        last = np.inf if until is None else arguments.number("The last time", until, -LARGEST)
+        if not (inside := table["time"].between(first, last)).any():
+            span = f"{table['time'].min():g} to {table['time'].max():g}"
+            raise ValueError(f"No measurement lies between those times. They run from {span}.")
+        quantity = reading.choices.quantity or "count"
+        full = None if full is None or quantity != "count" else arguments.number("The count of a full dish", full, 1)
+        return cls(table[inside], reading.unit, quantity, full)
+
+    @property
+    def whole(self) -> float | None:
+        """The value that stands for a full lattice; None where one count is one cell."""
+        return 100 if self.quantity == "confluence" else self.full
 
     def on_clock_of(self, model: Model) -> pd.DataFrame:
         """The table with its times in the model's unit. Where either has none, they are taken to agree."""
@@ -43,14 +62,12 @@ class Curves:
             table["time"] = table["time"] * SECONDS[self.unit] / SECONDS[model.units.time]
         return table
 
-    def in_cells(self, model: Model, capacity: int | None) -> pd.DataFrame:
-        """As `on_clock_of`, with confluence turned into a share of the lattice's `capacity`."""
-        table = self.on_clock_of(model)
-        if self.quantity != "confluence":
-            return table
+    def cells_per_unit(self, capacity: int | None) -> float:
+        if self.whole is None:
+            return 1
         if capacity is None:
-            raise ValueError("Confluence is a share of the dish, and this lattice is unbounded. Give it edges.")
-        return table.assign(value=table["value"] * capacity / 100)
+            raise ValueError("The values are shares of a full dish, and this lattice is unbounded. Give it edges.")
+        return capacity / self.whole
 
 
 def seeded(model: Model) -> tuple[int, int | None]:
@@ -70,17 +87,20 @@ def check_curves(table: pd.DataFrame) -> None:
         raise ValueError("Every measurement is 0, so there is nothing to fit. Check the column that was read.")
 
 
-def check_capacity(table: pd.DataFrame, capacity: int, quantity: str) -> None:
+def check_capacity(table: pd.DataFrame, capacity: int, curves: Curves) -> None:
     """Noise carries a full dish's counts a little past capacity. How far shows in the dips of the curve's top."""
     means = table.groupby("time")["value"].mean().to_numpy()
     top = means[means > 0.8 * capacity]
     if means.max() <= capacity * 1.1 + min(0.25 * capacity, max(0, -np.diff(top).min(initial=0))):
         return
-    if quantity == "confluence":
-        raise ValueError(f"The confluence reaches {100 * means.max() / capacity:,.0f}%. Are these counts instead?")
+    highest = f"{means.max() / curves.cells_per_unit(capacity):,.0f}"
+    if curves.quantity == "confluence":
+        raise ValueError(f"The confluence reaches {highest}%. Are these counts instead?")
+    if curves.full:
+        raise ValueError(f"The counts reach {highest} cells, more than a full dish of {curves.full:,.0f}. Raise that.")
     raise ValueError(
-        f"The counts reach {means.max():,.0f} cells, but the lattice holds only {capacity:,}. Make it as large as the "
-        "measured area, so that it holds as many cells as that area would when full."
+        f"The counts reach {highest} cells, but the lattice holds only {capacity:,}. Give the count of a full dish, "
+        "or make the lattice as large as the measured area."
     )
 
 

@@ -4,9 +4,11 @@ import numpy as np
 
 from cellweb.experiments.fitting import observations
 from cellweb.experiments.fitting.inference import Array, with_noise
+from cellweb.experiments.fitting.influence import influential
 from cellweb.experiments.fitting.observations import MOST_GROUPS, MOST_TIMES, Curves, Observations, seeded
 from cellweb.experiments.variables import Seeding, Variable, has_listed_sites, variables
 from cellweb.measurements import SECONDS
+from cellweb.measurements.seeding import with_whole_start
 from cellweb.model.schema import Change, Model, Reaction, Stop, Threshold
 from cellweb.model.values import LARGEST, quoted
 
@@ -23,13 +25,15 @@ class Problem:
         _check_varied(model, varied)
         self.curves, self.varied, self.notes = curves, varied, list[str]()
         self.reactions = [variable.name for variable in varied if variable.kind == "rate"]
-        self.model = self.starting_model = self._with_unit(model)
+        self.model = self.starting_model = with_whole_start(self._with_unit(model))
         self._room, capacity = self._fullest(self.model)
-        table = curves.in_cells(self.model, capacity)
+        if not self._room:
+            raise ValueError("The model's seeding has no room for a cell. Remove some walls, or seed another region.")
+        self.cells_per_unit, table = curves.cells_per_unit(capacity), curves.on_clock_of(self.model)
+        table["value"] = table["value"] * self.cells_per_unit
         observations.check_curves(table)
         if capacity is not None:
-            observations.check_capacity(table, capacity, curves.quantity)
-        self.cells_per_unit = capacity / 100 if capacity and curves.quantity == "confluence" else 1
+            observations.check_capacity(table, capacity, curves)
         self.from_first_count = from_first_count and DENSITY not in varied
         self.shift = float(table["time"].min()) if self.from_first_count else 0.0
         if table["time"].min() < self.shift:
@@ -41,6 +45,10 @@ class Problem:
         self.box = np.log([*map(self._searched, varied), NOISE]).T
         stop = Stop(when=[Threshold(at_least=int(min(LARGEST, _RUNAWAY * table["value"].max() + 1000)))])
         self.simulated = self.model.model_copy(update={"stop": stop if capacity is None else Stop()})
+        # What cannot change the count need not be simulated, and chemistry is often most of the events.
+        needed = influential(model)
+        reactions = [r if r.name in needed else r.model_copy(update={"enabled": False}) for r in model.reactions]
+        self.simulated = self.simulated.model_copy(update={"reactions": reactions})
         for name in self.reactions:
             self.simulated = Variable("rate", name).applied(self.simulated, 0)
             if any(change.at > 0 and name in change.rates for change in model.schedule):
@@ -65,6 +73,8 @@ class Problem:
     def _note_data(self, series: int, times: int, capacity: int | None) -> None:
         if self.curves.quantity == "confluence":
             self.notes.append(f"100% confluence is taken as a full lattice, {capacity:,} cells.")
+        elif self.curves.full:
+            self.notes.append(f"A full dish of {self.curves.full:,.0f} cells is taken as a full lattice, {capacity:,}.")
         elif capacity is not None:
             self.notes.append(f"The lattice holds {capacity:,} cells; the rates depend on that being the dish's limit.")
         if series > 1:
@@ -85,13 +95,17 @@ class Problem:
                 return False
             self.notes.append("The model's placed cells don't match the first count, so cells are spread at random.")
         if first < 0.5:
-            raise ValueError("The first count is 0, and nothing grows from that. Fit the initial density as well.")
+            raise ValueError(
+                "The first count is less than one cell on the lattice, and nothing grows from that. "
+                "Start from a later time, or fit the initial density as well."
+            )
         if first > 1.1 * self._room:
             raise ValueError(
-                f"The first count is {first:,.0f} cells, but the model's seeding has room for {self._room:,}. "
-                "Seed a larger region."
+                f"The first count is {first:,.0f} cells on the lattice, but the model's seeding has room for "
+                f"{self._room:,}. Seed a larger region."
             )
-        self.notes.append(f"Runs start from the first count, {'about ' * (self.groups > 1)}{first:,.0f} cells.")
+        cells_seeded = f"{'about ' * (self.groups > 1)}{first:,.0f} cells{' on the lattice' * bool(self.curves.whole)}"
+        self.notes.append(f"Runs start from the first count, {cells_seeded}, placed as the model places its own.")
         self.starting_model = DENSITY.applied(self.model, min(1, first / self._room))
         return True
 
@@ -101,7 +115,7 @@ class Problem:
 
     def _searched(self, variable: Variable) -> tuple[float, float]:
         if variable == DENSITY:
-            return 0.5 / max(1, self._room), 1
+            return 0.5 / self._room, 1
         reaction: Reaction = self.model.reactions[self.model.reaction_names.index(variable.name)]
         once = 1 / self.observed.times[-1]  # the rate of one event for each cell in the whole experiment
         start = reaction.rate or once
@@ -129,5 +143,10 @@ def _check_varied(model: Model, varied: list[Variable]) -> None:
     for index, variable in enumerate(varied):
         if variable.kind == "amount" or variable not in variables(model).values():
             raise ValueError(f"{quoted(variable.label)} cannot be fitted. Choose the model's rates, or its density.")
+        if variable.kind == "rate" and variable.name not in influential(model):
+            raise ValueError(
+                f"{quoted(variable.name)} cannot change the number of cells, so growth curves say nothing about its "
+                "rate. Leave it out."
+            )
         if variable in varied[:index]:
             raise ValueError(f"{quoted(variable.label)} is named twice. Name it once.")

@@ -8,6 +8,7 @@ import numpy as np
 from cellweb.experiments.fitting.inference import Array, Population
 from cellweb.experiments.variables import Variable
 from cellweb.model.values import quoted
+from cellweb.model.words import capital
 
 _EDGE = 0.08  # of the searched range: an interval that comes this close to its end was set by the search
 _WIDEST = 4  # high ÷ low
@@ -34,6 +35,7 @@ def estimates(varied: list[Variable], posterior: Population, box: Array, unit: s
     found = []
     for index, variable in enumerate(varied):
         low, median, high = (float(f"{math.exp(each[index]):.4g}") for each in (lows, medians, highs))
+        least, middle, most = map(rounded, (low, median, high))
         name, per = _name(variable), f" {unit}" * bool(unit and variable.kind == "rate")
         # A density cannot be more than 1, so that end is no limit of the search.
         at_top = highs[index] > box[1, index] - margins[index] and variable.kind == "rate"
@@ -41,13 +43,13 @@ def estimates(varied: list[Variable], posterior: Population, box: Array, unit: s
         if at_top and at_bottom:
             doubt, mend = "the curves hardly depend on it", "Measure it another way, or leave it out of the fit."
         elif at_top:
-            doubt, mend = f"they only say that it is above {low:.3g}{per}", "Try again from a higher rate."
+            doubt, mend = f"they only say that it is above {least}{per}", "Try again from a higher rate."
         elif at_bottom:
-            doubt = f"they only say that it is below {high:.3g}{per}"
+            doubt = f"they only say that it is below {most}{per}"
         elif high > _WIDEST * low:
-            doubt, mend = f"anything from {low:.3g} to {high:.3g}{per} fits", "More times or replicates would help."
+            doubt, mend = f"anything from {least} to {most}{per} fits", "More times or replicates would help."
         else:
-            verdict = f"{name[0].upper()}{name[1:]} is {median:.3g}{per} (95% interval {low:.3g} to {high:.3g})."
+            verdict = f"{capital(name)} is {middle}{per} (95% interval {least} to {most})."
             found.append(Estimate(variable, median, low, high, True, verdict))
             continue
         if ties[index].max() > 0.7:
@@ -56,6 +58,11 @@ def estimates(varied: list[Variable], posterior: Population, box: Array, unit: s
             Estimate(variable, median, low, high, False, f"The data can't pin down {name}: {doubt}. {mend}".strip())
         )
     return found
+
+
+def rounded(value: float) -> str:
+    """To three figures, with the zeros that say so."""
+    return f"{value:,.0f}" if 99.95 <= value < 1e6 else f"{value:#.3g}"
 
 
 def _name(variable: Variable) -> str:
