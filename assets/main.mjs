@@ -1,6 +1,6 @@
 // Starts the page's scripts once Dash has drawn the figures that they fill.
 import { chartsDrawn, overlayChanged, startCharts } from "./scripts/charts.js";
-import { dialogChanged, fieldsChanged, requested, sectionsChanged, startControls } from "./scripts/controls.js";
+import { dialogChanged, fieldsChanged, requested, startControls } from "./scripts/controls.js";
 import { startLattice } from "./scripts/lattice.js";
 import { startPointer } from "./scripts/pointer.js";
 import { startReadouts } from "./scripts/readouts.js";
@@ -11,7 +11,7 @@ import { caughtUp, stream } from "./scripts/stream.js";
 /** Whether all that was asked for is on screen. A playing run's curves are always a frame behind. */
 const settled = () => idle() && (state.tab !== "simulate" || (caughtUp() && (state.playing || chartsDrawn())));
 
-window.cellweb = { state, settled, fieldsChanged, dialogChanged, sectionsChanged, requested, overlayChanged };
+window.cellweb = { state, settled, fieldsChanged, dialogChanged, requested, overlayChanged };
 
 while (!element("status")) await sleep(10);
 startControls();

@@ -50,9 +50,13 @@ def setting(name: str) -> str:
     return os.environ.get(f"CELLWEB_{name.upper()}", "").strip()
 
 
-def private_folder(name: str) -> Path | None:
+def cache_root() -> Path:
+    return Path(setting("cache_dir") or platformdirs.user_cache_dir("cellweb"))
+
+
+def private_folder(name: str, root: str = "") -> Path | None:
     """A cache folder that only this user can enter, or None where one cannot be had."""
-    folder = Path(setting("cache_dir") or platformdirs.user_cache_dir("cellweb")) / name
+    folder = Path(root or cache_root()) / name
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if hasattr(os, "geteuid") and folder.stat().st_uid != os.geteuid():

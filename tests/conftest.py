@@ -2,12 +2,13 @@ import os
 
 import pytest
 
-from cellweb.settings import limits
+from cellweb.settings import cache_root, limits
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):
-    """Tests never see the user's cached results. The compiled kernels stay beside the package."""
+    """Tests never see the user's cached results. They share the compiled kernels, which take long to make."""
+    os.environ.setdefault("CELLWEB_KERNEL_DIR", str(cache_root()))
     os.environ["CELLWEB_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))
 
 

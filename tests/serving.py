@@ -12,6 +12,8 @@ import time
 import urllib.request
 from pathlib import Path
 
+from cellweb.settings import cache_root, setting
+
 ROOT = Path(__file__).parents[1]
 FLAGS = [
     "--disable-gpu",
@@ -23,12 +25,12 @@ FLAGS = [
 
 
 class Server:
-    """`python app.py` with a cache of its own. Keyword arguments are CELLWEB_ settings."""
+    """`python app.py` with a cache of its own, but for the kernels. Keyword arguments are CELLWEB_ settings."""
 
     def __init__(self, *flags, port=0, **settings):
         self._folder = tempfile.TemporaryDirectory()
         self.cache = Path(self._folder.name) / "cache"
-        settings = {"cache_dir": self.cache} | settings
+        settings = {"cache_dir": self.cache, "kernel_dir": setting("kernel_dir") or cache_root()} | settings
         self._environment = os.environ | {f"CELLWEB_{name.upper()}": str(value) for name, value in settings.items()}
         self._flags, self.port = flags, port
         self.start()

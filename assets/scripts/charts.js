@@ -69,11 +69,18 @@ function measurements() {
   }));
 }
 
-/** Dotted lines at the changes, with a mark to hover over; those far ahead wait their turn. */
+/** Where the time axes end. They look a little ahead for scheduled changes, and all the way while those are edited. */
+function horizon() {
+  const { marks, pace } = state.stage;
+  const { time } = state.frame;
+  const ahead = state.view.section === "schedule" ? Infinity : time + 12 * pace;
+  return Math.max(time, Math.min(ahead, marks.at(-1)?.at ?? 0)) || pace;
+}
+
+/** Dotted lines at the changes, with a mark to hover over. */
 function changes(layout) {
-  const horizon = Math.max(state.frame.furthest, state.frame.time + 30 * state.stage.pace);
-  const due = state.stage.marks.filter((mark) => mark.at <= horizon);
-  const apart = Math.max(state.frame.time, due.at(-1)?.at ?? 0) / 150;
+  const due = state.stage.marks.filter((mark) => mark.at <= horizon());
+  const apart = horizon() / 150;
   let last = -Infinity;
   const shown = due.filter((mark) => mark.at - last > apart && (last = mark.at) >= 0);
   if (!shown.length) return [];
@@ -98,14 +105,13 @@ export function figureFor(name) {
   if (template.data[0]?.meta.column) {
     const extras = [];
     if (name === "population") {
-      const { capacity, time } = state.frame;
+      const { capacity } = state.frame;
       const style = { color: state.stage.neutralColour, width: 1, dash: "longdash" };
-      const end = time || state.stage.pace;
-      if (capacity !== null) extras.push(line("capacity", [0, end], [capacity, capacity], style, { uid: "capacity" }));
+      if (capacity !== null) extras.push(line("capacity", [0, horizon()], [capacity, capacity], style, { uid: "capacity" }));
       extras.push(...predictions(data), ...measurements());
     }
     data = [...data, ...extras, ...(name === "classes" ? [] : (state.pinned?.[name] ?? [])), ...changes(layout)];
-    layout.xaxis.rangemode = "nonnegative";
+    Object.assign(layout.xaxis, { rangemode: "nonnegative", autorangeoptions: { include: [0, horizon()] } });
   }
   layout.uirevision = `${state.run} ${layout.yaxis.type} ${layout.xaxis.title?.text}`;
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // so that a swipe scrolls the page

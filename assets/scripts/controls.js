@@ -17,6 +17,7 @@ let typing;
 
 export function changeView(changes) {
   Object.assign(state.view, changes);
+  if (changes.section) element("part:section").scrollTop = 0;
   emit("view");
   send({ do: "look" });
 }
@@ -62,18 +63,10 @@ const LOCAL = {
 
 function obey(command) {
   if (command.local) return LOCAL[command.local](command);
-  if (command.view) {
-    if (command.view.presenter) showSection("reactions");
-    return changeView(command.view);
-  }
+  if (command.view) return changeView(command.view);
   if (command.read) return setField(`field:${command.path}`, command.path, element(`field:${command.path}`).value);
   if (command.do === "example") goTo("simulate");
   if (command.do) send(command.do === "example" ? { ...command, value: wantsMotion() } : command);
-}
-
-function showSection(name) {
-  state.view.sections = [...new Set([name, ...state.view.sections])];
-  setProps("sections", { value: state.view.sections });
 }
 
 function mark(id, cause) {
@@ -129,8 +122,6 @@ export function fieldsChanged(_, context) {
 export function dialogChanged([opened]) {
   if (opened === false && shown({ dialog: "open" }, "opened", false)) changeView({ dialog: "" });
 }
-
-export const sectionsChanged = (sections) => changeView({ sections: sections ?? [] });
 
 /** A command from one of the other tabs. */
 export function requested(request) {
@@ -199,8 +190,8 @@ function reflect() {
     presenter: state.view.presenter && !state.watch,
     tool: state.view.tool,
   });
-  for (const button of document.querySelectorAll("[id^='go:']")) {
-    button.ariaCurrent = button.id === `go:${state.tab}` ? "page" : "false";
+  for (const button of document.querySelectorAll("[id^='go:'], [id^='section:']")) {
+    button.ariaCurrent = [`go:${state.tab}`, `section:${state.view.section}`].includes(button.id);
   }
   const available = `${state.undo.length > 0} ${state.redo.length > 0}`;
   if (available !== history) for (const name of ["undo", "redo"]) setProps(name, { disabled: !state[name].length });

@@ -69,7 +69,14 @@ function layOut() {
   const byTouch = matchMedia("(pointer: coarse)").matches && state.view.tool === "zoom"; // then a swipe scrolls the page
   layout.dragmode = ["zoom", "pan"].includes(state.view.tool) && !solid() && !byTouch && state.view.tool;
   layout.font.size = state.view.presenter ? 17 : 12;
-  if (state.view.presenter) Object.assign(layout.margin, { l: 70, b: 50, t: 32 });
+  if (state.view.presenter) Object.assign(layout.margin, { l: 76, b: 50, t: 32 });
+  const { clientWidth, clientHeight } = element("lattice-frame");
+  if (clientWidth > clientHeight + 60) {
+    // There is room beside the dish, and a legend there leaves the dish all of the height.
+    Object.assign(layout.legend, { orientation: "v", x: 1, xanchor: "left", y: 0.5, yanchor: "middle" });
+    Object.assign(layout.legend.title, { side: "top", text: layout.legend.title.text.replace(" ", "<br>") });
+    layout.margin.t = 6;
+  }
   Object.assign(layout.xaxis, { range: [...ranges.x], visible: !solid(), fixedrange: solid() });
   Object.assign(layout.yaxis, { range: [...ranges.y], visible: !solid(), fixedrange: solid() });
   const key = JSON.stringify([data, layout]);
@@ -196,6 +203,7 @@ export function startLattice() {
   });
   on("restarted", () => (shape += " anew"));
   for (const name of ["stage", "view"]) on(name, restyle);
+  new ResizeObserver(restyle).observe(element("lattice-frame"));
   new MutationObserver(restyle).observe(document.documentElement, { attributeFilter: ["data-mantine-color-scheme"] });
   restyle();
 }

@@ -189,7 +189,6 @@ export async function connect() {
   if (saved?.model) {
     const { owner, playing, speed, view, pinned, undo, redo } = saved;
     Object.assign(state, { owner, playing, speed, view, pinned, undo, redo });
-    setProps("sections", { value: view.sections });
     opened = await open({ do: saved.closing ? "resume" : "copy", model: saved.model, time: saved.time });
     if (opened && fragment) await deliver({ do: "open", link: fragment, value: playsAtOnce });
   } else if (fragment) {

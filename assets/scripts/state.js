@@ -14,7 +14,7 @@ export const state = {
   speed: 5,
   tab: "simulate",
   view: {
-    sections: ["reactions"],
+    section: "reactions",
     editing: null,
     dialog: "",
     classes: "now",

@@ -25,7 +25,7 @@ from numba.extending import (
 )
 
 from cellweb.engine import fingerprint
-from cellweb.settings import private_folder
+from cellweb.settings import private_folder, setting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,7 +41,7 @@ def kernel(function: Function) -> Function:
     """
     compiled = numba.njit(**_OPTIONS)(function)
     # Numba watches only the file that a kernel stands in, so the folder is named after all of them.
-    if folder := private_folder(f"kernels-{fingerprint()}{'-checked' * CHECKED}"):
+    if folder := private_folder(f"kernels-{fingerprint()}{'-checked' * CHECKED}", setting("kernel_dir")):
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         with contextlib.suppress(RuntimeError):  # nowhere to write: compile at every start
             compiled.enable_caching()

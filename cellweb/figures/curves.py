@@ -44,6 +44,8 @@ def product_columns(model: Model) -> list[tuple[str, str, str]]:
 def population(model: Model, table: Any = None) -> Figure:
     scale: dict[str, Any] = {"type": "log"} if model.display.log_axis else {"type": "linear", "rangemode": "tozero"}
     traces = [_line(model, *curve, table) for curve in population_columns(model)]
+    if len(traces) > 1:
+        traces[-1]["line"]["width"] = 1  # the total, which must not hide a type that makes up nearly all of it
     return _over_time(model, traces, axis("cells", **scale))
 
 
@@ -120,7 +122,7 @@ def lattice_axes(model: Model) -> Figure:
     bare = {"showgrid": False, "showline": False, "constrain": "domain", "ticks": "outside", "ticklen": 3}
     x, y = axis(length_title(model, "x"), **bare), axis(length_title(model, "y"), scaleanchor="x", **bare)
     lattice = figure(traces, x, y, showlegend=True, hovermode=False)
-    title = "free neighbours:" if model.display.colour_by == "class" else ""
+    title = "free neighbours" if model.display.colour_by == "class" else ""
     lattice["layout"]["legend"] |= {"itemclick": False, "itemdoubleclick": False, "x": 0.5, "xanchor": "center"}
     lattice["layout"]["legend"]["title"] = {"text": title, "side": "left"}
     return lattice

@@ -57,7 +57,9 @@ def frame(run: LiveRun, query: Mapping[str, str], pause: int) -> bytes:
         "rows": history.rows[have : history.count].tolist(),
         "now": simulation.observe().tolist(),  # which also brings every cell's j up to date
     }
-    if simulation.reason == "extinct" and not simulation.events and not simulation.applied:
+    if simulation.reason in ("extinct", "rates_zero") and not (
+        header["now"][0] or simulation.events or simulation.applied
+    ):
         header["ending"] = "There are no cells yet. Choose some under Starting cells, or paint them."
     if run.stepped and (event := simulation.last_event) and event.time == simulation.changed_at:
         text = words.event(model.reactions[event.reaction], event.site, event.target)

@@ -100,7 +100,7 @@ class Registry:
         used = sum(map(_memory, others))
         while len(others) >= limits().max_open_runs or used + needed > allowed * MEGABYTE:
             if needed > allowed * MEGABYTE or time.monotonic() - others[0].seen < RESTS_AFTER:
-                if len(others) >= limits().max_open_runs:
+                if used + needed <= allowed * MEGABYTE:
                     raise Full(f"This server has {len(others)} runs open, its limit. Close a tab, or try again soon.")
                 raise Full(
                     f"This model needs about {needed // MEGABYTE:,} MB, and the server has "
@@ -150,12 +150,20 @@ class Registry:
         now, runs = time.monotonic(), list(self._runs.values())
         self.viewers = sum(run.busy and now - run.seen < RESTS_AFTER for run in runs)
         idle = [run for run in runs if now - run.seen > limits().max_idle_seconds]
+        _stop_sprawl(runs)
         runs.clear()
         if idle:
             while idle:
                 self._put_away(idle.pop())
             with contextlib.suppress(OSError, AttributeError):
                 ctypes.CDLL("libc.so.6").malloc_trim(0)  # glibc keeps freed memory unless asked
+
+
+def _stop_sprawl(runs: list[LiveRun]) -> None:
+    """Unbounded lattices grow after they were admitted."""
+    growing = [run for run in runs if run.busy and not run.fault and "unbounded" in run.model.lattice.boundaries]
+    if growing and sum(map(_memory, runs)) > limits().max_memory_mb * MEGABYTE:
+        max(growing, key=_memory).fail("Stopped: the server has no memory left for the cells to spread. Start again.")
 
 
 def _memory(run: LiveRun) -> int:

@@ -68,7 +68,11 @@ class LiveRun:
 
     @property
     def busy(self) -> bool:
-        return self.goal is not None or bool(self._steps) or (self.playing and not self.timeline.simulation.reason)
+        return (
+            self.goal is not None
+            or bool(self._steps)
+            or (self.playing and not (self.fault or self.timeline.simulation.reason))
+        )
 
     def start(self, model: Model) -> None:
         self.timeline = Timeline(with_seed(model))
@@ -116,6 +120,11 @@ class LiveRun:
         steps = self._steps * (not self.playing)
         self.play(False)
         self._steps = steps + 1
+
+    def fail(self, message: str) -> None:
+        with self.turn():
+            self.fault, self.goal, self._steps = message, None, 0
+            self.version += 1
 
     def work(self) -> float | None:
         """One slice. Says in how many seconds the next is due, or None if only a control or a viewer can wake it."""

@@ -48,8 +48,7 @@ class Worker:
         except Exception as error:  # one run's fault must not stop the others
             known = isinstance(error, ValueError)
             log.error("A run stopped: %s", error, exc_info=not known)
-            run.fault = str(error) if known else "This run stopped on an internal fault. Start it again."
-            run.goal, run.version = None, run.version + 1
+            run.fail(str(error) if known else "This run stopped on an internal fault. Start it again.")
         with self._signal:
             self._busy.discard(run)
             if delay is not None:

@@ -88,7 +88,8 @@ def sentence(reaction: Reaction, model: Model) -> str:
         f"{'switched on' if m.effect == 'activates' else 'held back'} by {m.species}" for m in reaction.modifiers
     ]
     text = ", ".join(clauses) + "."
-    return capital(text) if reaction.cell else text
+    first = text.partition(" ")[0]  # a chemical may be called “a” or “mRNA”
+    return capital(text) if reaction.cell or (first.islower() and len(first) > 2) else text
 
 
 def formula(reaction: Reaction, model: Model, rate: float) -> tuple[str, str]:

@@ -82,7 +82,6 @@ def _connect_controls(app: Dash) -> None:
     for handler, source in {
         "fieldsChanged": Input({"field": ALL}, "value"),
         "dialogChanged": Input({"dialog": ALL}, "opened"),
-        "sectionsChanged": Input("sections", "value"),
         "requested": Input("request", "data"),
         "overlayChanged": Input("overlay", "data"),
     }.items():

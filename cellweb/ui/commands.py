@@ -78,7 +78,7 @@ class Controls:
             "set": lambda: self._set(command.path, command.value),
             "paint": lambda: self._live(place=[command.value]),
             "try": lambda: self._try(command.number),
-            "add": lambda: self._edit(lambda document: additions.add_entry(document, command.path, self._soon())),
+            "add": lambda: self._add(command.path),
             "remove": lambda: self._remove(command.path, command.confirmed),
             "seed": lambda: self._edit(lambda document: seedings.seed_like(document, command.picture)),
             "template": lambda: self._template(command.name, command.cell),
@@ -149,6 +149,11 @@ class Controls:
             self._take(model)
             if self.run.present < present:
                 self._say(f"That changes the past, so the run went back to t = {self.run.present:.4g}.")
+
+    def _add(self, path: str) -> None:
+        self._edit(lambda document: additions.add_entry(document, path, self._soon()))
+        if path == "schedule":
+            self.reply["view"] = {"first_entry": None}
 
     def _remove(self, path: str, confirmed: bool) -> None:
         if not confirmed and fields.remove_entry(files.to_document(self.run.model), path):

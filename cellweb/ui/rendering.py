@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from cellweb.ui import dialogs
+from cellweb.ui.nodes import html
 from cellweb.ui.panels import contents, dish, lesson, reactions, running, schedule, seeding, toolbars
 from cellweb.ui.scene import Scene
 from cellweb.ui.stage import stage
@@ -18,10 +19,20 @@ SECTIONS: dict[str, tuple[str, Callable[[Scene], Any]]] = {
     "seeding": ("Starting cells", seeding.panel),
     "schedule": ("Schedule", schedule.panel),
     "running": ("Run", running.panel),
-    "writing": ("Name and lesson", lesson.panel),
+    "writing": ("Lesson", lesson.panel),
 }
-_ALWAYS: dict[str, Callable[[Scene], Any]] = {
+
+
+def _section(scene: Scene) -> Any:
+    if scene.watching:
+        return ""
+    title, draw = SECTIONS["reactions" if scene.view.presenter else scene.view.section]
+    return html.Div(html.H2(title, className="unseen"), draw(scene), key=title)
+
+
+_PARTS: dict[str, Callable[[Scene], Any]] = {
     "stage": stage,
+    "section": _section,
     "lesson": lesson.strip,
     "speed": toolbars.speed,
     "lattice": toolbars.lattice,
@@ -33,9 +44,8 @@ _ALWAYS: dict[str, Callable[[Scene], Any]] = {
 
 
 def parts(scene: Scene, have: dict[str, str]) -> dict[str, Any]:
-    shown = [] if scene.watching else ["reactions"] if scene.view.presenter else scene.view.sections
     changed = {}
-    for name, draw in (_ALWAYS | {name: SECTIONS[name][1] for name in shown if name in SECTIONS}).items():
+    for name, draw in _PARTS.items():
         content = draw(scene)
         digest = hashlib.blake2b(json.dumps(content).encode(), digest_size=8).hexdigest()
         if have.get(name) != digest:

@@ -17,8 +17,11 @@ NOTCHES, _NOTCHES_A_DECADE, _MIDDLE = 60, 20, 41
 class View(BaseModel):
     """Kept by the page, and sent with every command."""
 
-    sections: list[str] = Field(default=["reactions"], max_length=20)
+    section: Literal["reactions", "types", "chemicals", "dish", "seeding", "schedule", "running", "writing"] = (
+        "reactions"
+    )
     editing: int | None = None
+    first_entry: int | None = None  # of the schedule; by default its last page is shown
     dialog: Literal["", "examples", "templates", "share", "room", "remove"] = ""
     removing: str = Field(default="", max_length=100)
     template_cell: str = ""

@@ -31,12 +31,11 @@ def _item(label: str, command: dict[str, Any]) -> Node:
     return dmc.MenuItem(label, data_command=json.dumps(command))
 
 
-def _menu(target: Node, *items: Node) -> Node:
-    return dmc.Menu(
-        dmc.MenuTarget(target, boxWrapperProps={"role": "presentation"}),
-        dmc.MenuDropdown(*items),
-        position="bottom-end",
-    )
+def _menu(label: str, picture: str, *items: Node) -> Node:
+    """Mantine gives the menu's attributes to the target's wrapper, so that is made the button."""
+    face = html.Span(icon(picture), html.Span(label, className="menu-label"))
+    target = dmc.MenuTarget(face, boxWrapperProps={"component": "button", "className": "menu-button expert"})
+    return dmc.Menu(target, dmc.MenuDropdown(*items), position="bottom-end")
 
 
 def _header() -> Node:
@@ -68,7 +67,8 @@ def _header() -> Node:
             action("Save", {"local": "download", "what": "model"}, "save", "expert"),
             action("Open", {"local": "chooseFile"}, "folder", "owner expert"),
             _menu(
-                action("Download", {}, "download", "expert"),
+                "Download",
+                "download",
                 *(_item(label, {"local": "download", "what": what}) for what, label in DOWNLOADS.items()),
                 dmc.MenuDivider(),
                 *pictures,
@@ -89,14 +89,16 @@ def _header() -> Node:
 
 
 def _sidebar() -> Node:
-    items = (
-        dmc.AccordionItem(
-            dmc.AccordionControl(title), dmc.AccordionPanel(_part(name)), value=name, className=f"section-{name}"
-        )
+    choices = (
+        html.Button(title, id=f"section:{name}", data_command=json.dumps({"view": {"section": name}}))
         for name, (title, _) in SECTIONS.items()
     )
-    sections = dmc.Accordion(*items, id="sections", multiple=True, value=["reactions"], order=2, transitionDuration=0)
-    return html.Aside(sections, className="sidebar owner", aria_label="The model")
+    return html.Aside(
+        html.Div(*choices, className="sections expert", role="group", aria_label="Parts of the model"),
+        _part("section", className="panel"),
+        className="sidebar owner",
+        aria_label="The model",
+    )
 
 
 def _transport() -> Node:

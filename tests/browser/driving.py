@@ -94,9 +94,68 @@ class Tab:
         return self.saved(self.page.get_by_role("menuitem", name=item).click)
 
     def table(self, item="The curves"):
-        return pd.read_csv(io.BytesIO(self.download(item)), float_precision="round_trip")
+        return pd.read_csv(io.BytesIO(self.download(item)))
 
-    def barriers(self):
+    def barriers(self, within=None):
         """axe-core's serious and critical findings."""
-        found = Axe().run(self.page).response["violations"]
+        found = Axe().run(self.page, within).response["violations"]
         return [(v["id"], n["html"][:200]) for v in found if v["impact"] in ("serious", "critical") for n in v["nodes"]]
+
+    @property
+    def time(self):
+        return self.read("state.frame.time")
+
+    @property
+    def model(self):
+        return files.load(self.read("state.model"))
+
+    def play_for(self, duration):
+        """Plays for at least this much model time, and pauses."""
+        goal = self.time + duration
+        self.press("Play")
+        self.until(f"state.frame.time >= {goal} || state.frame.ending")
+        self.press("Pause")
+
+    def example(self, name):
+        self.press("Examples")
+        self.page.get_by_role("dialog").get_by_role("button", name=name).click()
+        self.settle()
+
+    def template(self, title):
+        self.press("Add reaction")
+        self.page.locator(".templates .tile").filter(has=self.page.get_by_text(title, exact=True)).click()
+        self.settle()
+
+    def point(self, x, y):
+        """Where on screen Plotly's axes put a position."""
+        return self.page.evaluate(
+            """([x, y]) => {
+                const plot = document.querySelector("#lattice .js-plotly-plot"), { xaxis, yaxis } = plot._fullLayout;
+                const { left, top } = plot.getBoundingClientRect();
+                return [left + xaxis._offset + xaxis.l2p(x), top + yaxis._offset + yaxis.l2p(y)];
+            }""",
+            [x, y],
+        )
+
+    def drag(self, *positions):
+        self.page.mouse.move(*self.point(*positions[0]))
+        self.page.mouse.down()
+        for position in positions[1:]:
+            self.page.mouse.move(*self.point(*position), steps=3)
+        self.page.mouse.up()
+        self.settle()
+
+    def cells(self):
+        table = self.table("Cell positions")
+        return {tuple(row[:-2]): row[-2] for row in table.itertuples(index=False)}
+
+
+def culture(*reactions, **parts):
+    """A small model that keeps moving: 40 crawling cells, and whatever else is given."""
+    crawling = {"name": "movement", "cell": "cell", "action": "move", "rate": 1}
+    document = {"format": 1, "seed": 1, "lattice": {"size": [30, 30]}, "seeding": [{"put": "cell", "count": 40}]}
+    return document | {"reactions": [crawling, *reactions], "display": {"pace": 4}} | parts
+
+
+DIVISION = {"name": "division", "cell": "cell", "action": "divide", "rate": 0.2}
+DEATH = {"name": "death", "cell": "cell", "action": "die", "rate": 0.1}

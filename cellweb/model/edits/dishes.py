@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from cellweb.model import files, references
+from cellweb.model import files, geometry, references
+from cellweb.model.checks import check_sites
 from cellweb.model.references import Document
-from cellweb.model.schema import ETA
+from cellweb.model.schema import ETA, Region
+from cellweb.settings import limits
 
 
 def set_lattice(document: Document, steps: list[str], value: Any) -> None:
@@ -26,8 +28,9 @@ def set_lattice(document: Document, steps: list[str], value: Any) -> None:
     if steps == ["kind"] and kind in ("hexagonal", "triangular"):
         size = [n + n % 2 * (edge == "periodic") for n, edge in zip(size, boundaries, strict=True)]
     asked = {"kind": kind, "size": size, "boundary": boundaries[0] if len(set(boundaries)) == 1 else boundaries}
-    new = files.from_document({"format": 1, "reactions": [], "lattice": asked}).lattice.model_dump()
-    document["lattice"] = new
+    lattice = files.from_document({"format": 1, "reactions": [], "lattice": asked}).lattice
+    check_sites(lattice, limits().max_page_sites, "CELLWEB_MAX_PAGE_SITES")
+    document["lattice"] = new = lattice.model_dump()
     for reaction in document["reactions"]:
         if "weights" in reaction and ETA[kind] != ETA[old["kind"]]:
             crowding = np.linspace(0, 1, len(reaction["weights"]))
@@ -41,6 +44,11 @@ def set_lattice(document: Document, steps: list[str], value: Any) -> None:
             placements[:] = [_carried_over(placement, old, new) for placement in placements]
 
 
+def _breadth(lattice: Document) -> float:
+    """Of its narrower side, in cell diameters."""
+    return float(min(n * step for n, step in zip(lattice["size"], geometry.spacing(lattice["kind"]), strict=False)))
+
+
 def _carried_over(placement: Document, old: Document, new: Document) -> Document:
     """The same share of the new lattice. Counts stay, unless they would fill it more than before and over half."""
     before, after = old["size"], new["size"]
@@ -51,7 +59,7 @@ def _carried_over(placement: Document, old: Document, new: Document) -> Document
         return [round(p) if whole else round(p, 1) for p in position]
 
     placement = dict(placement)
-    if (region := placement.get("region")) and before != after:
+    if (region := placement.get("region")) and (before, old["kind"]) != (after, new["kind"]):
         region = placement["region"] = dict(region)
         region |= {key: moved(region[key], key != "centre") for key in ("from", "to", "centre") if key in region}
         if "sites" in region:
@@ -59,7 +67,10 @@ def _carried_over(placement: Document, old: Document, new: Document) -> Document
         if "from" in region and len(after) > len(before):
             region["from"][2], region["to"][2] = 0, after[2] - 1
         if "radius" in region:
-            region["radius"] = round(region["radius"] * min(after[:2]) / min(before[:2]), 1)
+            region["radius"] = round(region["radius"] * _breadth(new) / _breadth(old), 1)
+        if "count" in placement:
+            mask = geometry.region_mask(Region.model_validate(region), new["kind"], [0] * len(after), after)
+            placement["count"] = min(placement["count"], int(mask.sum()))
     shrinkage = math.prod(after) / math.prod(before)
     if "count" in placement and shrinkage < 1 and (region or placement["count"] > math.prod(after) / 2):
         placement["count"] = min(placement["count"], max(1, math.floor(placement["count"] * shrinkage)))

@@ -21,7 +21,7 @@ def editor(scene: Scene, index: int) -> Node:
     model, reaction, path = scene.model, scene.model.reactions[index], f"reactions/{index}"
     law, legend = words.formula(reaction, model, scene.settings[0][reaction.name])
     return html.Div(
-        html.P(law, className="formula", id="formula"),
+        html.P(f"rate = {law}", className="formula", id="formula"),
         nodes.hint(f"{legend} Now {scene.shares[index]:.1%} of all events.", id="formula-legend"),
         nodes.text(f"{path}/name", "Name", reaction.name),
         choice(f"{path}/cell", "Happens to", reaction.cell, [*same(model.type_names), (None, "no cell: chemistry")]),

@@ -14,6 +14,10 @@ def panel(scene: Scene) -> Node:
     model = scene.model
     planned = [index for index, change in enumerate(model.schedule) if not change.live]
     by_hand = [index for index, change in enumerate(model.schedule) if change.live]
+    pages = [
+        (n, f"Entries {n + 1} to {min(n + MOST_EDITORS, len(planned))}") for n in range(0, len(planned), MOST_EDITORS)
+    ]
+    first = next((n for n, _ in pages if n == scene.view.first_entry), pages[-1][0] if pages else 0)
     editors = [
         html.Div(
             row(
@@ -27,12 +31,11 @@ def panel(scene: Scene) -> Node:
             *intervention(model, model.schedule[index], f"schedule/{index}"),
             className="card stack",
         )
-        for index in planned[-MOST_EDITORS:]
+        for index in planned[first : first + MOST_EDITORS]
     ]
-    unseen = len(planned[:-MOST_EDITORS])
     return nodes.stack(
         nodes.hint("Doses, new rates or a scratch at set times. Dotted lines mark them on the curves."),
-        unseen > 0 and nodes.hint(f"{unseen:,} earlier entries are not shown."),
+        len(pages) > 1 and choice("view/first_entry", "Entries shown", first, pages, visible=False),
         *editors,
         nodes.adder("Add a timed change", "schedule"),
         bool(by_hand) and nodes.hint(f"Made by hand ({len(by_hand):,}). They are repeated in links and saved files."),

@@ -40,7 +40,6 @@ def placement(model: Model, entry: Placement, path: str) -> Node:
             choice(
                 f"{path}/what", "What", f"remove:{only or ''}" if entry.put == "empty" else f"add:{entry.put}", deeds
             ),
-            choice(f"{path}/where", "Where", where, places.items()),
             nodes.remover(f"placement: {words.placement(entry)}", path),
         ),
         row(
@@ -48,6 +47,7 @@ def placement(model: Model, entry: Placement, path: str) -> Node:
             entry.count is not None and number(f"{path}/count", "Number", entry.count),
             entry.fraction is not None and number(f"{path}/percent", "Percent", entry.fraction * 100),
         ),
+        choice(f"{path}/where", "Where", where, places.items()),
         *(_region(region, f"{path}/region") if region else ()),
         className="card stack",
     )

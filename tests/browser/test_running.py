@@ -1,0 +1,218 @@
+import itertools
+import math
+
+import pytest
+from playwright.sync_api import expect
+
+from cellweb.examples import GROUPS, example
+from tests.browser.driving import DEATH, DIVISION, Tab, culture
+
+
+def test_the_page_opens_on_a_growing_culture_with_four_live_figures(visit):
+    tab = visit(playing=True)
+    first = tab.read("state.frame.now[0]")
+    tab.until(f"state.frame.now[0] > {first} + 100")
+    tab.press("Pause")
+    cells = tab.read("state.frame.now[0]")
+    assert tab.traces("population")[0]["y"][-1] == cells == tab.read("state.frame.sites.filter(Boolean).length")
+    assert [trace["y"][-1] > 0 for trace in tab.traces("products")] == [True, True]
+    assert tab.page.locator("#clock").inner_text() == f"t = {tab.time:.2f} d"
+    for name in ("lattice", "population", "classes", "products"):
+        expect(tab.page.locator(f"#{name}")).to_be_in_viewport(ratio=1)
+    assert tab.read("document.documentElement.scrollHeight") == 768
+
+    counts = tab.table().iloc[-1][[f"class_{j}" for j in range(5)]].to_numpy()
+    assert tab.traces("classes")[0]["y"] == pytest.approx(counts / cells)
+    tab.pick("Selection")
+    for trace, weights in zip(tab.traces("classes"), ([0, 1, 2, 3, 4], [1] * 5, [4, 3, 2, 1, 0]), strict=True):
+        assert trace["y"] == pytest.approx(counts * weights / (counts @ weights))
+    tab.pick("Over time")
+    assert [trace["y"][-1] for trace in tab.traces("classes")] == counts.tolist()
+    tab.pick("Type")
+    assert tab.read("Math.max(...state.frame.sites)") == 1
+
+
+def test_division_set_to_zero_stops_births_while_the_clock_goes_on(visit):
+    tab = visit(culture(DIVISION, display={"pace": 1}), playing=True)
+    tab.until("state.frame.now[0] > 45")
+    tab.type("division rate", 0)
+    cells, time = tab.read("[state.frame.now[0], state.frame.time]")
+    tab.until(f"state.frame.time > {time} + 1")
+    assert tab.read("state.frame.now[0]") == cells < 900
+
+    for text, explanation in (("", "blank"), ("-1", "negative"), ("fast", "not a number"), ("1e300", "too large")):
+        tab.type("division rate", text)
+        expect(tab.page.locator("[id='reaction:1'] .mantine-TextInput-error")).to_contain_text(explanation)
+        assert tab.field("division rate").input_value() == text
+        tab.until(f"state.frame.time > {tab.time}")
+    assert tab.read("state.frame.now[0]") == cells
+
+    tab.type("division rate", "0,5")
+    assert tab.model.schedule[-1].rates == {"division": 0.5}
+    expect(tab.page.locator(".mantine-TextInput-error")).to_have_count(0)
+    tab.until(f"state.frame.now[0] > {cells}")
+    tab.page.get_by_role("slider", name="division slider").press("Home")
+    expect(tab.field("division rate")).to_have_value("0")
+    tab.toggle("movement on")
+    tab.says("Every rate is 0")
+    tab.toggle("movement on")
+    tab.until("!state.frame.ending")
+
+
+def test_reset_while_playing_leaves_nothing_of_the_old_run(visit):
+    tab = visit(culture(DIVISION | {"rate": 1}, DEATH), playing=True)
+    tab.until("state.frame.time > 8")
+    old = tab.read("state.rows.slice(0, 3)")
+    tab.page.evaluate(
+        """() => {
+            const run = cellweb.state.run, plot = document.querySelector("#population .js-plotly-plot");
+            window.seen = [];
+            setInterval(() => cellweb.state.frame && cellweb.state.frame.run !== run &&
+                seen.push([cellweb.state.frame.time, plot.data[0].x.at(-1)]), 5);
+        }"""
+    )
+    tab.press("Reset")
+    tab.until("seen.length > 40 && state.rows.length > 3")
+    seen = tab.read("seen")
+    assert seen[0][0] < 8
+    assert all(plotted <= shown for shown, plotted in seen)
+    assert [shown for shown, _ in seen] == sorted(shown for shown, _ in seen)
+    assert tab.read("state.rows.slice(0, 3)") == old
+    tab.press("Start again with a new seed")
+    tab.until("state.rows.length > 3")
+    assert tab.model.seed != 1
+    assert tab.read("state.rows.slice(0, 3)") != old
+
+
+def test_play_works_after_any_order_of_edit_pause_step_and_reset(visit):
+    tab = visit(culture())
+    rates = itertools.count(2)
+    for order in itertools.permutations(["edit", "Pause", "Step", "Reset"]):
+        for action in order:  # with no wait for the answers, as an impatient hand would
+            if action == "edit":
+                tab.field("movement rate").fill(str(next(rates)))
+            else:
+                tab.page.locator(f"#{action.lower()}").evaluate("button => (button.focus(), button.click())")
+        tab.page.locator("#play").evaluate("button => (button.focus(), button.click())")
+        tab.settle()
+        tab.until(f"state.frame.playing && state.frame.time > {tab.time}")
+
+
+def test_a_step_is_one_event_in_words_and_on_the_lattice(visit):
+    tab = visit(culture(seeding=[{"put": "cell", "count": 1}]))
+    (before,) = tab.cells()
+    picture = tab.read("document.querySelector('canvas.sites').toDataURL()")
+    tab.press("Step")
+    (after,) = tab.cells()
+    assert math.dist(before, after) == 1
+    tab.says(f"movement: the cell at {before} crawls to a free site; the cell is at {after}.")
+    assert tab.read("state.frame.now.at(-2)") == 1
+    assert tab.read("document.querySelector('canvas.sites').toDataURL()") != picture
+    tab.page.keyboard.press("s")
+    tab.until("state.frame.now.at(-2) == 2")
+
+    speed = tab.page.get_by_role("slider", name="Speed")
+    speed.press("Home")
+    tab.says("event by event")
+    tab.page.keyboard.press("p")
+    tab.until("state.frame.now.at(-2) >= 3 && state.frame.event")
+    speed.press("End")
+    tab.says("flat out")
+    tab.until("state.frame.now.at(-2) > 1e6")
+    tab.page.keyboard.press(" ")
+    tab.until("!state.frame.playing")
+    tab.page.keyboard.press("r")
+    tab.until("state.frame?.time === 0")
+
+
+def test_two_tabs_do_not_touch_each_other_even_when_one_is_a_duplicate(visit):
+    tab = visit(culture(DIVISION))
+    tab.play_for(1)
+    tab.until(f"JSON.parse(sessionStorage.cellweb).time == {tab.time}")
+    with tab.page.expect_popup() as opened:  # which copies the tab's storage, as Duplicate does
+        tab.page.evaluate("void window.open(location.href)")
+    twin = Tab(opened.value, tab.url).drawn()
+    twin.settle()
+    table = tab.table()
+    assert twin.table().equals(table)
+    twin.type("division rate", 3)
+    twin.play_for(1)
+    twin.press("Reset")
+    assert twin.complaints == []
+    tab.page.bring_to_front()
+    tab.press("Pause")
+    assert tab.table().equals(table)
+    assert tab.field("division rate").input_value() == "0.2"
+
+
+def test_method_seed_and_limits_are_set_under_run(visit):
+    tab = visit(culture(DIVISION | {"rate": 1}))
+    tab.press("Run")
+    tab.type("Seed", 7)
+    tab.type("Time per second", 20)
+    tab.type("Stop at time", 2.5)
+    for option, sampler in (("Prompt decision (PDM)", "PDM"), ("Reduced rate (RRM)", "RRM")):
+        tab.choose("Method", option)
+        tab.play_for(3)
+        tab.says("Time limit reached")
+        tab.says(f"Now the {sampler}")
+        assert (tab.time, tab.model.seed) == (2.5, 7)
+    tab.type("Stop at time", "")
+    tab.type("Stop after events", 500)
+    tab.play_for(1e9)
+    assert tab.read("state.frame.now.at(-2)") == 500
+    tab.type("Stop after events", "")
+    tab.press("Stop at a count")
+    tab.choose("Stop when the count of", "cells")
+    tab.type("Limit", 800)
+    tab.choose("Direction", "rises to")
+    tab.play_for(1e9)
+    assert tab.read("state.frame.now[0]") == 800
+    tab.press("Remove this limit")
+    tab.play_for(1e9)
+    tab.says("Jammed")
+
+
+def test_the_population_figure_has_capacity_a_log_axis_a_mean_field_and_a_pin(visit):
+    tab = visit(culture(DIVISION | {"rate": 1}))
+    tab.play_for(2)
+    tab.toggle("Mean field")
+    tab.until("document.querySelector('#population .js-plotly-plot').data.length == 3")
+    cells, capacity, prediction = tab.traces("population")
+    assert (capacity["y"], prediction["line"]["dash"]) == ([900, 900], "dash")
+    logistic = [900 / (1 + (900 / 40 - 1) * math.exp(-time)) for time in prediction["x"]]
+    assert prediction["y"] == pytest.approx(logistic, rel=1e-4)
+    tab.toggle("Log")
+    assert tab.read("document.querySelector('#population .js-plotly-plot')._fullLayout.yaxis.type") == "log"
+    tab.press("Pin these curves, to compare with the next run", "Start again with a new seed")
+    (pinned,) = (trace for trace in tab.traces("population") if trace["name"] == "pinned: cell")
+    assert (pinned["y"], pinned["opacity"] < 1) == (cells["y"], True)
+    tab.press("Pin these curves, to compare with the next run")
+    assert not any("pinned" in trace["name"] for trace in tab.traces("population"))
+
+
+def test_a_hidden_curve_and_a_zoom_survive_updates(visit):
+    tab = visit(culture(DIVISION, DEATH), playing=True)
+    plot = "document.querySelector('#population .js-plotly-plot')"
+    tab.page.locator("#population .legendtoggle").nth(1).click()
+    tab.until(f"{plot}._fullData[1].visible == 'legendonly'")
+    box = tab.page.locator("#population .nsewdrag").bounding_box()
+    tab.page.mouse.move(box["x"] + 50, box["y"] + 20)
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + 150, box["y"] + 80, steps=4)
+    tab.page.mouse.up()
+    tab.until(f"!{plot}._fullLayout.xaxis.autorange")
+    chosen, drawn = tab.read(f"[{plot}._fullLayout.xaxis.range, state.drawn.charts]")
+    tab.until(f"state.drawn.charts > {drawn} + 9")
+    assert tab.read(f"[{plot}._fullLayout.xaxis.range, {plot}._fullData[1].visible]") == [chosen, "legendonly"]
+
+
+def test_every_example_opens_with_one_click_and_plays(visit):
+    tab = visit(playing=True)
+    for slug in itertools.chain(*GROUPS.values()):
+        model = example(slug)
+        tab.press("Examples")
+        tab.page.locator(".gallery .tile").filter(has=tab.page.get_by_text(model.name, exact=True)).click()
+        expect(tab.page.locator("#title")).to_have_text(model.name)
+        tab.until("state.frame?.now.at(-2) > 0")
+        tab.says(model.lesson.notice)

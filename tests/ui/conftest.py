@@ -1,0 +1,44 @@
+import json
+import struct
+
+import pytest
+
+from cellweb.ui.app import create_app
+
+
+class Page:
+    """Makes the requests that a page makes."""
+
+    def __init__(self, client, **command):
+        self.client, self.owner, self.view = client, "", {}
+        self.owner = self.post("open", command)["owner"]
+
+    def post(self, route, command, **more):
+        response = self.client.post(
+            f"/live/{route}", json={"owner": self.owner, "command": command, "view": self.view} | more
+        )
+        assert response.status_code == 200, response.text
+        self.model = response.json.get("model", getattr(self, "model", None))
+        return response.json
+
+    def do(self, action, **command):
+        return self.post("command", {"do": action, **command})
+
+    def frame(self, **query):
+        data = self.client.get("/live/frame", query_string=query, headers={"X-Run": self.owner}).data
+        end = 4 + struct.unpack_from("<I", data)[0]
+        return json.loads(data[4:end]) | {"sites": data[end:]}
+
+
+@pytest.fixture(scope="module")
+def client():
+    server = create_app().server
+    registry = server.extensions["cellweb"][0]
+    registry.ready.wait()
+    yield server.test_client()
+    registry.close()
+
+
+@pytest.fixture
+def page(client):
+    return lambda **command: Page(client, **command)
