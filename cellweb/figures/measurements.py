@@ -8,7 +8,7 @@ from cellweb.figures import theme
 from cellweb.figures.ensembles import line, with_note
 from cellweb.figures.theme import Figure, axis, figure, plain
 
-MOST_SERIES, _MOST_MARKERS = 24, 600  # the live figure draws these again many times a second
+MOST_SERIES, MOST_MARKERS = 24, 600  # the live figure draws these again many times a second
 _MOST_DRAWN = 30_000
 _MOST_POSITIONS = 5000
 
@@ -21,7 +21,7 @@ def few_series(table: Any) -> list[dict[str, Any]]:
     """Name, time and value of each series, or of their mean where there are many. Long ones are thinned evenly."""
     if (count := table["series"].nunique()) > MOST_SERIES:
         table = table.groupby("time", as_index=False)["value"].mean().assign(series=f"mean of {count:,} series")
-    step = _stride(len(table), _MOST_MARKERS)
+    step = _stride(len(table), MOST_MARKERS)
     return [
         {"name": str(name)[:80], "time": rows["time"].tolist()[::step], "value": rows["value"].tolist()[::step]}
         for name, rows in table.groupby("series", sort=False)
@@ -38,7 +38,7 @@ def curves(table: Any, unit: str | None, quantity: str) -> Figure:
         table, note = table[table["series"].isin(names[:1000])], "the first 1,000 series are drawn"
     step, groups = _stride(len(table), _MOST_DRAWN), table.groupby("series", sort=False)
     if len(names) <= len(theme.TYPE_COLOURS):
-        mode = "lines+markers" if len(table) <= _MOST_MARKERS else "lines"
+        mode = "lines+markers" if len(table) <= MOST_MARKERS else "lines"
         traces = [
             line(rows["time"][::step], rows["value"][::step], str(name)[:40], colour, mode=mode)
             for (name, rows), colour in zip(groups, theme.TYPE_COLOURS, strict=False)

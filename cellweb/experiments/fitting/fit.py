@@ -119,7 +119,15 @@ class Fit(Experiment):
         """One for each thing varied; none until a round has finished."""
         if not self._found:
             return []
-        return verdicts.estimates(self.problem.varied, self._posterior, self.problem.box, rate_unit(self.problem.model))
+        problem = self.problem
+        return verdicts.estimates(
+            problem.varied, self._posterior, problem.box, rate_unit(problem.model), self.reproduced
+        )
+
+    @property
+    def reproduced(self) -> bool:
+        """Whether the data look like the model's own curves. If not, neither the intervals nor the noise mean much."""
+        return bool(self._found.get("reproduced", True))
 
     def noise(self) -> float:
         """The measurements' scatter around the culture's true count, as a share of it."""
@@ -129,7 +137,15 @@ class Fit(Experiment):
         """Reasons to doubt the whole fit."""
         if self.done < self.total:
             return ["The fit has not finished, so these intervals are wider than the data allow."] * bool(self._found)
-        return verdicts.warnings(self.noise(), bool(self._found["reproduced"]))
+        return verdicts.warnings(self.noise(), None if self.reproduced else self._worst_miss())
+
+    def _worst_miss(self) -> str:
+        """In the data's unit of time, which is the one that a later start would be given in."""
+        problem, observed = self.problem, self.problem.observed
+        fitted = np.interp(observed.times, self._found["times"], self._found["band"][1].mean(axis=0))
+        measured = np.average(observed.means, axis=0, weights=observed.counts)
+        times = (observed.times + problem.shift) / problem.curves.time_scale(problem.model)
+        return verdicts.worst_miss(times, measured, fitted, problem.curves.unit or "")
 
     @property
     def notes(self) -> list[str]:

@@ -55,12 +55,14 @@ class Curves:
         """The value that stands for a full lattice; None where one count is one cell."""
         return 100 if self.quantity == "confluence" else self.full
 
+    def time_scale(self, model: Model) -> float:
+        """The model's units of time in one of these. Where either has none, they are taken to agree."""
+        return SECONDS[self.unit] / SECONDS[model.units.time] if self.unit in SECONDS and model.units.time else 1
+
     def on_clock_of(self, model: Model) -> pd.DataFrame:
-        """The table with its times in the model's unit. Where either has none, they are taken to agree."""
+        """The table with its times in the model's unit."""
         table = self.table[["series", "time", "value"]].dropna().reset_index(drop=True)
-        if self.unit in SECONDS and model.units.time:
-            table["time"] = table["time"] * SECONDS[self.unit] / SECONDS[model.units.time]
-        return table
+        return table.assign(time=table["time"] * self.time_scale(model))
 
     def cells_per_unit(self, capacity: int | None) -> float:
         if self.whole is None:

@@ -27,7 +27,7 @@ class Estimate:
     verdict: str
 
 
-def estimates(varied: list[Variable], posterior: Population, box: Array, unit: str) -> list[Estimate]:
+def estimates(varied: list[Variable], posterior: Population, box: Array, unit: str, reproduced: bool) -> list[Estimate]:
     lows, medians, highs = posterior.quantiles([0.025, 0.5, 0.975])
     covariance, margins = posterior.covariance()[:-1, :-1], _EDGE * (box[1] - box[0])
     spreads = np.sqrt(np.diag(covariance)) + 1e-12
@@ -50,7 +50,9 @@ def estimates(varied: list[Variable], posterior: Population, box: Array, unit: s
             doubt, mend = f"anything from {least} to {most}{per} fits", "More times or replicates would help."
         else:
             verdict = f"{capital(name)} is {middle}{per} (95% interval {least} to {most})."
-            found.append(Estimate(variable, median, low, high, True, verdict))
+            if not reproduced:
+                verdict = f"{capital(name)} comes out at {middle}{per} ({least} to {most}), but the model fits poorly."
+            found.append(Estimate(variable, median, low, high, reproduced, verdict))
             continue
         if ties[index].max() > 0.7:
             mend = f"It trades off against {_name(varied[ties[index].argmax()])}: fix one, and fit the other."
@@ -69,12 +71,21 @@ def _name(variable: Variable) -> str:
     return f"the rate of {quoted(variable.name)}" if variable.kind == "rate" else "the initial density"
 
 
-def warnings(noise: float, reproduced: bool) -> list[str]:
-    if not reproduced:
-        return [
-            "No rates that were tried give curves like these, so don't rely on the estimates. Check the lattice's "
-            "size, the units and the starting count, and whether the model lacks a reaction."
-        ]
+def worst_miss(times: Array, measured: Array, fitted: Array, unit: str) -> str:
+    """Where the measurements are farthest from the fitted curve, and whether that looks like a lag."""
+    worst = int(np.abs(np.log((measured + 1) / (fitted + 1))).argmax())
+    share = measured[worst] / max(1, fitted[worst]) - 1
+    when = f"{times[worst]:.4g} {unit}" if unit else f"time {times[worst]:.4g}"
+    miss = f"At {when} the measurements lie {abs(share):.0%} {'above' if share > 0 else 'below'} the fitted curve."
+    if share < 0 and 0 < worst < len(times) / 2 and measured[-1] > measured[0]:
+        return f"{miss} Cells often lag after plating or scratching: try fitting from that time on."
+    return f"{miss} Check the count of a full dish, the units, and whether the model lacks a reaction."
+
+
+def warnings(noise: float, miss: str | None) -> list[str]:
+    """`miss` is given if the model does not reproduce the data."""
+    if miss:
+        return [f"No rates that were tried give curves like these, so the intervals are too narrow to trust. {miss}"]
     if noise > _NOISY:
         return [
             f"The measurements lie about {noise:.0%} from the model's curves. Either they are that noisy, or the model "

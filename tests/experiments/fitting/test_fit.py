@@ -160,6 +160,15 @@ def test_it_warns_when_the_model_cannot_make_such_curves():
     assert fitted(culture(), curve(800, 400, 200, 100, 50, 25)).warnings()
 
 
+def test_a_lag_is_pointed_out_in_the_datas_own_unit():
+    growth = measured(culture(cells=250, side=50), replicates=3, noise=0.01)
+    lagged = pd.concat([growth[growth["time"] == 0], growth.assign(time=growth["time"] + 1)])
+    fit = fitted(culture(side=50, units={"time": "days"}), Curves(lagged.assign(time=24 * lagged["time"]), "hours"))
+    assert not fit.estimates()[0].pinned
+    assert "At 24 hours the measurements lie" in fit.warnings()[0]
+    assert "lag" in fit.warnings()[0]
+
+
 def test_a_cancelled_fit_keeps_its_last_round_and_says_so(counts):
     fit, crew = prepared(culture(), Curves(counts)), Threads(1)
     crew.on_progress = lambda: fit.estimates() and crew.stop.set()

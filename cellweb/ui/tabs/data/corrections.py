@@ -24,7 +24,7 @@ _READING = {
     "time_unit": "Unit of time",
     "values": "Columns of values",
     "quantity": "The values are",
-    "combine": "Rows of one time are",
+    "combine": "Rows of one time",
     "series": "Columns that label the series",
     "x": "x column",
     "y": "y column",
@@ -47,12 +47,13 @@ FIXED: dict[str, dict[str, str]] = {
     "kind": {"curves": "growth curves", "positions": "cell positions"},
     "time_unit": {unit: unit for unit in ("seconds", "minutes", "hours", "days")},
     "quantity": {"count": "cell counts", "confluence": "% confluence"},
-    "combine": {"mean": "averaged", "sum": "summed"},
+    "combine": {"mean": "mean", "sum": "sum"},
     "length_unit": {"pixels": "pixels", "nm": "nm", "um": "µm", "mm": "mm"},
     "separator": {name: name for name in ("tab", "semicolon", "bar", "comma", "space")},
     "decimal": {"point": "point (1.5)", "comma": "comma (1,5)"},
     "date_order": {"day-first": "day first", "month-first": "month first"},
 }
+_BLANKS = {"series": "none", "combine": "none repeat", "time": "automatic"}
 _SEVERAL, _TYPED = ("values", "series", "only"), ("pixel_size", "header_row")
 _CURVES = ("time_unit", "values", "quantity", "combine", "series", "date_order", "only")
 POSITIONS = ("x", "y", "z", "type", "length_unit", "pixel_size", "image", "frame")
@@ -80,8 +81,8 @@ def control(name: str) -> Node:
         return dmc.TextInput(value="", debounce=True, autoComplete="off", inputProps={"inputMode": "decimal"}, **common)
     common |= {"data": [], "searchable": name not in FIXED, "limit": 200, "comboboxProps": {"keepMounted": False}}
     if name in _SEVERAL:
-        return dmc.MultiSelect(value=[], className="wide", **common)
-    return dmc.Select(allowDeselect=False, className="wide" if name == "kind" else None, **common)
+        return dmc.MultiSelect(value=[], **common)
+    return dmc.Select(allowDeselect=False, className="wide" if name in ("kind", "x", "y") else None, **common)
 
 
 def layout() -> Node:
@@ -134,7 +135,7 @@ def properties(source: Source, settled: Values, outline: "Outline", series: list
     found: Values = {"value": [], "data": [], "placeholder": [], "display": [], "error": []}
     for name in LABELS:
         value, offered = source.corrections.get(name, settled.get(name)), _offered(name, outline, series)
-        blank = {"only": f"all {len(series):,}", "series": "none", "combine": "all different"}.get(name, "not given")
+        blank = f"all {len(series):,}" if name == "only" else _BLANKS.get(name, "not given")
         if name in _SEVERAL:
             value = [value] if isinstance(value, str) else list(value or [])
             if name not in source.corrections and len(value) > _MOST_PILLS:

@@ -1,6 +1,5 @@
 """Fitting the live model's rates to the loaded curves, and taking the result back to the live run."""
 
-from contextlib import suppress
 from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
@@ -20,6 +19,14 @@ _STARTS = {"first": "the first count", "density": "a fitted density", "model": "
 _EFFORTS = {"thorough": "thorough", "quick": "quick, rougher"}
 _FILES = {"estimates": "Estimates (CSV)", "band": "Band (CSV)", "record": "Record (JSON)"}
 _PLAYING_SECONDS = 10  # for the fitted model to get through the measurements
+
+# The verdicts appear below the fold, so the page goes to them, once for each fit that was asked for.
+_REVEAL = """function (hidden, clicks) {
+    const result = document.getElementById("fit-result");
+    if (hidden || !clicks || result.dataset.revealed === String(clicks)) return;
+    result.dataset.revealed = clicks;
+    setTimeout(() => result.scrollIntoView({block: "nearest"}), 100);
+}"""
 
 
 def layout() -> list[Node]:
@@ -79,16 +86,19 @@ def _draw(shelf: Shelf, status: Any, view: Values) -> Values:
     from cellweb.experiments.fitting.influence import influential
 
     fit, running = status.experiment, status.state == "running"
-    with suppress(ValueError):
-        if overlay.identity(overlay.curves_of(Source.of(view["source"]), shelf, view)) != overlay.identity(
-            fit.problem.curves
-        ):
-            stale = theme.empty("The measurements have changed<br>since the last fit. Fit again.")
-            return {"figure": stale, "hidden": True}
+    try:
+        loaded = overlay.identity(overlay.curves_of(Source.of(view["source"]), shelf, view))
+    except ValueError:
+        loaded = None
+    if loaded != overlay.identity(fit.problem.curves):
+        return {
+            "figure": theme.empty("The measurements have changed<br>since the last fit. Fit again."),
+            "hidden": True,
+        }
     model, estimates = fit.problem.model, fit.estimates()
     held = samples.rates_of(model, [name for name in influential(model) if name not in fit.problem.reactions])
     notes = [f"The model was “{benches.title_of(model)}”" + f", with {held} held fixed" * bool(held) + ".", *fit.notes]
-    if estimates:
+    if estimates and fit.reproduced:
         notes.append(f"The measurements scatter about {fit.noise():.1%} around the model's curves.")
     findings = [
         *(html.P(found.verdict, className="verdict" if found.pinned else "verdict doubt") for found in estimates),
@@ -117,6 +127,7 @@ def register(app: Dash, services: Services, shelf: Shelf) -> None:
     RUNNER.on_progress(app, services, lambda status, view: _draw(shelf, status, view), outputs, overlay.CHANGES)
     RUNNER.on_download(app, services, _write)
     _follow_model(app)
+    app.clientside_callback(_REVEAL, Input(name("result"), "hidden"), State(name("start"), "n_clicks"))
 
     @app.callback(
         output=[REQUEST, Output(name("plain-problem"), "children")],

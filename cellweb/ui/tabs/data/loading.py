@@ -19,8 +19,8 @@ from cellweb.ui.tabs.data.source import Source
 def layout() -> list[Node]:
     most, look = limits().max_upload_mb, {"size": "xs", "variant": "default"}
     zone = html.Button(
-        html.Strong(icon("folder"), "Drop a file here, or choose one"),
-        html.Span(f"CSV, TSV, xlsx or Cell Counter XML, up to {most} MB", className="hint"),
+        html.Strong(icon("folder"), "Drop or choose a file"),
+        html.Span(f"CSV, TSV, xlsx or XML, up to {most} MB", className="hint"),
         id="data-choose",
         data_most=most,
     )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from dash import Dash, Input, Output, State, ctx, no_update
 
-from cellweb.figures.measurements import MOST_SERIES, few_series
+from cellweb.figures.measurements import MOST_MARKERS, MOST_SERIES, few_series
 from cellweb.model.errors import cause_of
 from cellweb.ui.nodes import Node, dcc, dmc, hint, html
 from cellweb.ui.tabs import benches
@@ -42,6 +42,9 @@ def layout() -> Node:
             dmc.Button("Take it off", id="data-overlay-off", size="xs", variant="default", disabled=True),
             className="using",
         ),
+        hint(
+            "A full dish is the measured area divided by one cell's. Give it, and any lattice can stand for your dish."
+        ),
         hint(id="data-overlay-state", role="status"),
         html.P(id="data-overlay-problem", className="problem", role="alert"),
         dcc.Store(id="data-overlay", storage_type="session"),
@@ -71,6 +74,7 @@ def drawn(curves: "Curves", shift: float = 0) -> Values:
     told += ["A full dish is drawn as a full lattice."] * bool(curves.whole)
     told += [f"The model's time 0 is the data's {shift:g}."] * bool(shift)
     series = few_series(table.assign(time=table["time"] - shift, value=table["value"] * scale))
+    told += ["Long curves are thinned."] * (len(table) > MOST_MARKERS and table["series"].nunique() <= MOST_SERIES)
     about = {"of": identity(curves), "told": " ".join(told)}
     return {"series": series, "percent": bool(curves.whole), "unit": curves.unit} | about
 

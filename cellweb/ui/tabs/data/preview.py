@@ -85,7 +85,7 @@ def _figure(source: Source, reading: "Reading | None") -> theme.Figure:
 def _question(text: str, choice: str | None, answers: list[str], refused: bool) -> Any:
     labels = corrections.FIXED.get(choice or "", {})
     buttons = (
-        dmc.Button(labels.get(answer, answer[:40]), id={"data-answer": number}, size="compact-sm", variant="default")
+        dmc.Button(labels.get(answer, answer[:40]), id={"data-answer": number}, size="compact-xs", variant="default")
         for number, answer in enumerate(answers)
     )
     said = html.P(text, className="problem" if refused else "warning")
@@ -93,7 +93,7 @@ def _question(text: str, choice: str | None, answers: list[str], refused: bool) 
 
 
 def _answered(source: Source, shown: Any, number: Any) -> Source:
-    with suppress(LookupError, TypeError):
+    with suppress(LookupError, TypeError, ValueError):
         choice, answer = shown["choice"], shown["answers"][number]
         return corrections.corrected(source, choice, [answer] if choice in ("values", "series") else answer)
     return source

@@ -46,7 +46,7 @@ def simulated_counts(model: Model, lab: "Lab") -> tuple[bytes, str]:
         raise ValueError("This model has no cells to count. Add some in Simulate, or open an example.")
     counts = table["cells"] * (1 + _NOISE * np.random.default_rng(1).standard_normal(len(table)))
     wide = table.assign(cells=counts.round().astype(int)).pivot(index="time", columns="run", values="cells")
-    wide.columns = [f"simulated count {run + 1}" for run in wide.columns]
+    wide.columns = [f"count {run + 1}" for run in wide.columns]
     rates = rates_of(model, influential(model))
     about = f"Simulated, not measured: {_DISHES} runs of the model, with a counting error of {_NOISE:.0%}."
     text = to_csv(wide.rename_axis(theme.time_title(model)).reset_index())
