@@ -1,8 +1,9 @@
 // The curves. Redrawing one costs more than a frame of the lattice, so they take turns within a share of the time.
 import { post } from "./session.js";
-import { create, element, graph, on, remember, sleep, state, takeOver } from "./state.js";
+import { element, graph, on, remember, sleep, state, takeOver } from "./state.js";
 
 const REST_PER_WORK = 1.6;
+const CAPACITY_IN_VIEW = 3;
 const dirty = new Set();
 const NAMES = ["population", "classes", "products", "profile"];
 let overlay = null;
@@ -22,6 +23,7 @@ export function table() {
 }
 
 const line = (name, x, y, style, more) => ({ type: "scatter", mode: "lines", name, x, y, line: style, ...more });
+const highest = (values) => values.reduce((most, value) => (value > most ? value : most), 0);
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 function selection(kind) {
@@ -44,7 +46,7 @@ function fill(trace, rows) {
 function predictions(curves) {
   if (!state.stage.meanField || meanField?.run !== state.run) return [];
   // Without a capacity it grows for ever, and would flatten the real curve.
-  const ceiling = state.frame.capacity === null && !state.model.display?.log_axis ? 2 * Math.max(...curves.at(-1).y) : Infinity;
+  const ceiling = state.frame.capacity === null && !state.model.display?.log_axis ? 2 * highest(curves.at(-1).y) : Infinity;
   return meanField.cells.map((counts, type) => {
     const shown = meanField.time.map((_, n) => n).filter((n) => meanField.time[n] <= state.frame.time && counts[n] <= ceiling);
     const style = { color: state.stage.typeColours[type], dash: "dash", width: 1.5 };
@@ -107,8 +109,11 @@ export function figureFor(name) {
     if (name === "population") {
       const { capacity } = state.frame;
       const style = { color: state.stage.neutralColour, width: 1, dash: "longdash" };
-      if (capacity !== null) extras.push(line("capacity", [0, horizon()], [capacity, capacity], style, { uid: "capacity" }));
       extras.push(...predictions(data), ...measurements());
+      // A capacity far above the curves would flatten them, so it comes into view as they near it.
+      const peak = Math.max(1, ...[...data, ...extras, ...(state.pinned?.population ?? [])].map(({ y }) => highest(y)));
+      if (layout.yaxis.type !== "log") layout.yaxis.autorangeoptions = { clipmax: CAPACITY_IN_VIEW * peak };
+      if (capacity !== null) extras.unshift(line("capacity", [0, horizon()], [capacity, capacity], style, { uid: "capacity" }));
     }
     data = [...data, ...extras, ...(name === "classes" ? [] : (state.pinned?.[name] ?? [])), ...changes(layout)];
     Object.assign(layout.xaxis, { rangemode: "nonnegative", autorangeoptions: { include: [0, horizon()] } });
@@ -117,17 +122,18 @@ export function figureFor(name) {
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // so that a swipe scrolls the page
   if (state.view.presenter) {
     layout.font.size = 17;
-    Object.assign(layout.margin, { l: 70, b: 48, t: 30 });
+    Object.assign(layout.margin, { l: 80, b: 48, t: 30 });
   }
   return { data: structuredClone(data), layout };
 }
 
-function plotFor(name) {
-  if (name !== "profile") return graph(name);
-  const frame = element("profile-frame");
-  frame.hidden = !state.stage.figures.profile;
-  if (!frame.firstChild) frame.append(create("div", { id: "profile" }));
-  return frame.hidden ? null : frame.firstChild;
+const plotFor = (name) => (name === "profile" ? state.stage.figures.profile && element(name) : graph(name));
+
+/** A figure with nothing to show leaves its room to the others. */
+function shareRoom() {
+  const { profile, products } = state.stage.figures;
+  element("profile-card").hidden = !profile;
+  element("products-card").classList.toggle("idle", !products.data.length);
 }
 
 function drawNext(all = false) {
@@ -152,7 +158,7 @@ function schedule() {
 }
 
 function touch(names = NAMES) {
-  for (const name of names) if (name !== "profile" || state.stage?.figures.profile || !element("profile-frame").hidden) dirty.add(name);
+  for (const name of names) if (name !== "profile" || state.stage?.figures.profile) dirty.add(name);
   schedule();
 }
 
@@ -200,5 +206,9 @@ export function startCharts() {
     fresh = false;
     askForMeanField();
   });
+  on("stage", shareRoom);
   for (const name of ["stage", "view"]) on(name, () => touch());
+  const profile = element("profile");
+  new ResizeObserver(() => profile._fullLayout && profile.offsetParent && Plotly.Plots.resize(profile)).observe(profile);
+  shareRoom();
 }

@@ -63,23 +63,33 @@ function whole() {
   return { x: [left, right], y: [bottom, top] };
 }
 
+/** Beside the dish if there is room, else above it. Plotly's own margins would leave the axes behind the dish. */
+function placeLegend({ legend, margin, font }, entries, width, height) {
+  const em = font.size;
+  const entry = Math.min(0.35 * width, 48 + 0.6 * em * Math.max(...entries.map(({ name }) => name.length)));
+  Object.assign(margin, { autoexpand: false, l: 4.9 * em, b: 3.3 * em });
+  legend.title.side = "top";
+  if (width > height + 60) {
+    Object.assign(legend, { orientation: "v", x: 1, xanchor: "left", y: 0.5, yanchor: "middle" });
+    legend.title.text = legend.title.text.replace(" ", "<br>");
+    Object.assign(margin, { t: 0.6 * em, r: Math.max(entry, legend.title.text ? 7.5 * em : 0) });
+  } else {
+    const rows = Math.ceil(entries.length / Math.floor((width - margin.l) / entry)) + Boolean(legend.title.text);
+    margin.t = Math.min(0.3 * height, 10 + 1.7 * em * rows);
+  }
+}
+
 function layOut() {
   const { data, layout } = structuredClone(state.stage.figures.lattice);
   const ranges = zoomed ?? whole();
   const byTouch = matchMedia("(pointer: coarse)").matches && state.view.tool === "zoom"; // then a swipe scrolls the page
   layout.dragmode = ["zoom", "pan"].includes(state.view.tool) && !solid() && !byTouch && state.view.tool;
   layout.font.size = state.view.presenter ? 17 : 12;
-  if (state.view.presenter) Object.assign(layout.margin, { l: 76, b: 50, t: 32 });
   const { clientWidth, clientHeight } = element("lattice-frame");
-  if (clientWidth > clientHeight + 60) {
-    // There is room beside the dish, and a legend there leaves the dish all of the height.
-    Object.assign(layout.legend, { orientation: "v", x: 1, xanchor: "left", y: 0.5, yanchor: "middle" });
-    Object.assign(layout.legend.title, { side: "top", text: layout.legend.title.text.replace(" ", "<br>") });
-    layout.margin.t = 6;
-  }
+  placeLegend(layout, data, clientWidth, clientHeight);
   Object.assign(layout.xaxis, { range: [...ranges.x], visible: !solid(), fixedrange: solid() });
   Object.assign(layout.yaxis, { range: [...ranges.y], visible: !solid(), fixedrange: solid() });
-  const key = JSON.stringify([data, layout]);
+  const key = JSON.stringify([data, layout, clientWidth, clientHeight]);
   if (key !== layoutKey) Plotly.react(plot, data, layout);
   layoutKey = key;
 }

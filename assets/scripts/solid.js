@@ -1,4 +1,4 @@
-// A cubic lattice in three dimensions: shaded balls, drawn from back to front, with no need for WebGL.
+// A cubic lattice in three dimensions: shaded balls and a depth buffer, with no need for WebGL.
 import { FREE, WALL, channels } from "./raster.js";
 import { styleOf } from "./state.js";
 
@@ -26,7 +26,7 @@ export function paintSolid(context, frame, colours, cut) {
   const { width, height } = context.canvas;
   const { count, first, step } = frame.view;
   const [nx, ny, nz] = count;
-  const scale = (camera.zoom * Math.min(width, height)) / Math.hypot(nx + 1, ny + 1, nz + 1);
+  const scale = (1.08 * camera.zoom * Math.min(width, height)) / Math.hypot(nx + 1, ny + 1, nz + 1);
   const [ex, ey, ez] = [project(scale, 0, 0), project(0, scale, 0), project(0, 0, scale)];
   const place = (x, y, z, axis) => (x - (nx - 1) / 2) * ex[axis] + (y - (ny - 1) / 2) * ey[axis] + (z - (nz - 1) / 2) * ez[axis];
   const radius = Math.max(1, 0.64 * scale);

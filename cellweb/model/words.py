@@ -24,7 +24,8 @@ def cell_noun(name: str) -> str:
 
 
 def a_cell(name: str) -> str:
-    return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {cell_noun(name)}"
+    spelt_out = name[0].isupper() and not name[1:2].islower()  # an S cell, an NK cell, a U2OS cell
+    return f"{'an' if name[0].lower() in ('aefhilmnorsx' if spelt_out else 'aeiou') else 'a'} {cell_noun(name)}"
 
 
 def capital(text: str) -> str:
@@ -152,7 +153,7 @@ def intervention(change: Intervention) -> str:
 def event(reaction: Reaction, where: list[int] | None, target: list[int] | None) -> str:
     if not reaction.cell or where is None:
         return f"{reaction.name}: {chemistry(reaction)}."
-    ending = f"; the {'new ' * (reaction.action == 'divide')}cell is at {site(target)}" if target else ""
+    ending = f"; {'the new cell' if reaction.action == 'divide' else 'it'} is now at {site(target)}" if target else ""
     return f"{reaction.name}: the {cell_noun(reaction.cell)} at {site(where)} {deeds(reaction)}{ending}."
 
 

@@ -77,8 +77,8 @@ def _base(scene: Scene) -> str:
 
 def _copyable(key: str, label: str, address: str) -> Node:
     return nodes.row(
-        dmc.TextInput(id=key, value=address, readOnly=True, label=label, size="xs"),
-        nodes.button("Copy", {"local": "copy", "from": key}, aria_label=f"Copy: {label}", className="fixed"),
+        dmc.TextInput(id=key, value=address, readOnly=True, label=label, size="md"),
+        nodes.button("Copy", {"local": "copy", "from": key}, aria_label=f"Copy: {label}", className="fixed", size="md"),
     )
 
 
@@ -119,7 +119,7 @@ def _room(scene: Scene) -> Content:
             alone and html.P(warning, className="warning"),
             html.Div(
                 poster("room-link", "Open cellweb", "Everyone gets a run of their own.", base or "/"),
-                poster("watch-link", "Watch my run", "They can follow it or take a copy, but not change it.", watch),
+                poster("watch-link", "Watch my run", "They can follow or copy it, not change it.", watch),
                 className="posters",
             ),
         ),

@@ -129,7 +129,7 @@ def _graph(name: str) -> Node:
 
 def _chart(name: str, title: str, *controls: Node) -> Node:
     heading = html.Div(html.H2(title), *controls, className="heading")
-    return html.Section(heading, _graph(name), className="card chart")
+    return html.Section(heading, _graph(name), id=f"{name}-card", className="card chart")
 
 
 def _dish() -> Node:
@@ -144,7 +144,6 @@ def _dish() -> Node:
             role="group",
             aria_label="The lattice. Arrow keys move over the sites, and Enter uses the brush.",
         ),
-        html.Div(id="profile-frame"),
         html.Div(id="slice-frame"),
         _part("brushes"),
         html.Div(
@@ -168,6 +167,12 @@ def shell() -> list[Node]:
             _chart("population", "Population", _part("population"), pin),
             _chart("classes", "Free neighbours", _part("classes")),
             _chart("products", "Products"),
+            html.Section(
+                html.Div(html.H2("Density along x"), className="heading"),
+                html.Div(id="profile", className="graph"),
+                id="profile-card",
+                className="card chart",
+            ),
             className="charts",
         ),
         _part("lesson", className="lesson-place"),

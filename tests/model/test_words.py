@@ -37,6 +37,11 @@ def test_a_reaction_reads_as_a_sentence_and_a_formula(given, sentence, formula):
     assert words.formula(model.reactions[0], model, given["rate"])[0] == formula
 
 
+def test_the_article_follows_the_sound_of_the_name():
+    names = ["S", "NK", "U2OS", "G1", "Stem", "immune"]
+    assert [words.a_cell(name).split()[0] for name in names] == ["an", "an", "a", "a", "a", "an"]
+
+
 def test_reactions_that_can_never_fire_are_found_through_the_chain():
     reactions = [
         reaction("uses X", cell="b", consumes={"X": 5}),

@@ -12,7 +12,8 @@ from tests.engine.test_mangled import NUMBERS, ODDITIES, SAMPLE, mangled, places
 from tests.ui.test_panels import every_view, nodes_in
 
 OPEN = {"command": {"do": "open"}}
-ACTIONS = ["look", "play", "pause", "step", "seek", "reset", "example", "open", "replace", "set", "set", "set", "paint", "try", "add", "remove", "seed", "template"]
+ACTIONS = ["look", "play", "pause", "step", "seek", "reset", "example", "open", "replace", "paint", "try", "add"]
+ACTIONS += ["remove", "seed", "template", *["set"] * 3]
 
 
 def test_a_watch_link_gives_no_control(client, page):

@@ -34,7 +34,9 @@ def set_lattice(document: Document, steps: list[str], value: Any) -> None:
     for reaction in document["reactions"]:
         if "weights" in reaction and ETA[kind] != ETA[old["kind"]]:
             crowding = np.linspace(0, 1, len(reaction["weights"]))
-            reaction["weights"] = np.interp(np.linspace(0, 1, ETA[kind] + 1), crowding, reaction["weights"]).tolist()
+            reaction["weights"] = (
+                np.interp(np.linspace(0, 1, ETA[kind] + 1), crowding, reaction["weights"]).round(3).tolist()
+            )
     with_own_lattice = [t for t in document.get("lesson", {}).get("tries", []) if "lattice" in t]
     for suggestion in with_own_lattice:
         suggestion.setdefault("seeding", [dict(placement) for placement in document.get("seeding", [])])

@@ -63,7 +63,7 @@ def _bars(weights: list[float], path: str) -> Node:
         )
         for k, weight in enumerate(weights)
     )
-    return html.Div(*bars, className="bars")
+    return html.Div(*bars, className="weights")
 
 
 def _chemicals(model: Model, reaction: Reaction, path: str) -> list[Node]:
