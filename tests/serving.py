@@ -50,7 +50,7 @@ class Server:
             return json.load(response)
 
     def ready(self):
-        while self.health()["status"] != "ok":
+        while self.health()["status"] == "preparing":
             time.sleep(0.1)
         return self
 
@@ -78,3 +78,11 @@ def chromium_on_path():
 def launch(playwright):
     """A Chromium on PATH, or else Playwright's own."""
     return playwright.chromium.launch(executable_path=chromium_on_path(), args=FLAGS)
+
+
+if __name__ == "__main__":
+    # Gets ready for a test run: a browser if one can be had, and the kernels, or every test process would compile them.
+    if not chromium_on_path():
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=False)
+    with Server() as warming:
+        warming.ready()

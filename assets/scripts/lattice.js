@@ -63,7 +63,7 @@ function whole() {
   return { x: [left, right], y: [bottom, top] };
 }
 
-/** Beside the dish if there is room, else above it. Plotly's own margins would leave the axes behind the dish. */
+/** Beside the dish if there is room, else above it. */
 function placeLegend({ legend, margin, font }, entries, width, height) {
   const em = font.size;
   const entry = Math.min(0.35 * width, 48 + 0.6 * em * Math.max(...entries.map(({ name }) => name.length)));
@@ -79,6 +79,16 @@ function placeLegend({ legend, margin, font }, entries, width, height) {
   }
 }
 
+const span = ([low, high]) => Math.abs(high - low);
+
+/** Plotly can keep a plot to scale by itself, but on an update it leaves the ticks where they were. */
+function fitDomains({ xaxis, yaxis, margin, legend }, ranges, width, height) {
+  const needs = [span(ranges.x) / (width - margin.l - margin.r), span(ranges.y) / (height - margin.t - margin.b)];
+  if (solid() || !needs.every((need) => need > 0)) return;
+  [xaxis.domain, yaxis.domain] = needs.map((need) => [-1, 1].map((side) => (1 + (side * need) / Math.max(...needs)) / 2));
+  if (legend.orientation === "v") legend.x = xaxis.domain[1] + 0.01;
+}
+
 function layOut() {
   const { data, layout } = structuredClone(state.stage.figures.lattice);
   const ranges = zoomed ?? whole();
@@ -87,6 +97,7 @@ function layOut() {
   layout.font.size = state.view.presenter ? 17 : 12;
   const { clientWidth, clientHeight } = element("lattice-frame");
   placeLegend(layout, data, clientWidth, clientHeight);
+  fitDomains(layout, ranges, clientWidth, clientHeight);
   Object.assign(layout.xaxis, { range: [...ranges.x], visible: !solid(), fixedrange: solid() });
   Object.assign(layout.yaxis, { range: [...ranges.y], visible: !solid(), fixedrange: solid() });
   const key = JSON.stringify([data, layout, clientWidth, clientHeight]);
@@ -104,7 +115,6 @@ export function zoom(factor) {
 
 /** Zooming out ends at the whole dish, and zooming in at about one site. */
 function choose(ranges) {
-  const span = ([low, high]) => Math.abs(high - low);
   const all = whole();
   const beyond = ranges && span(ranges.x) >= 0.999 * span(all.x) && span(ranges.y) >= 0.999 * span(all.y);
   if (!ranges || Math.max(span(ranges.x), span(ranges.y)) > state.stage.diameter) zoomed = beyond ? null : ranges;
