@@ -71,8 +71,8 @@ class Dish:
         self.now["period"] = 2**62 if self.now["method"] in (codes.RRM, codes.MRRM, codes.DIRECT) else 32 + sites // 4
 
     def clear(self, seed: int, run: int) -> None:
-        if self.layout is self.first_layout and self._blank is not None:
-            self.world.grid[:] = self._blank
+        if self.layout is self.first_layout:
+            self.world.grid[:] = self.layout.blank() if self._blank is None else self._blank
         else:
             self._lay_out(self.first_layout)
         self._now_bytes[:], self.values[:] = self._start

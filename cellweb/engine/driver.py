@@ -134,6 +134,23 @@ def observe(world: World, sampling: Sampling) -> None:
     _record(bare(world), bare(sampling).rows, 0 * sampling.width)
 
 
+@routine
+def _bring_forward(w: World, wanted: int, listed: int) -> None:
+    """Puts a uniform choice of `wanted` of the `listed` members first."""
+    dice, taken = pick_up(w.now), 0
+    if 16 * wanted < listed:
+        for taken in range(wanted):
+            word, dice = bits(dice)
+            chosen = taken + below(word, listed - taken)[0]
+            w.members[taken], w.members[chosen] = w.members[chosen], w.members[taken]
+    else:  # deciding on each in turn takes more draws, but reads a large lattice in order
+        for index in range(listed):
+            word, dice = bits(dice)
+            w.members[taken] = w.members[index]
+            taken += below(word, listed - index)[0] < wanted - taken
+    put_down(w.now, dice)
+
+
 @kernel
 def place(world: World, inside: Any, put: int, lowest: int, highest: int, count: int, fraction: float) -> Any:
     """Puts `put` on sites `inside` that hold `lowest` to `highest`: `count` of them, or a `fraction`, or, where both
@@ -148,13 +165,10 @@ def place(world: World, inside: Any, put: int, lowest: int, highest: int, count:
     wanted = count if count >= 0 else eligible
     if fraction >= 0:
         wanted = int(fraction * (open_sites if FREE < put < WALL else eligible) + 0.5)
-    dice = pick_up(w.now)
+    if wanted < eligible:
+        _bring_forward(w, wanted, eligible)
     for taken in range(min(wanted, eligible)):
-        chosen = taken
-        if wanted < eligible:
-            word, dice = bits(dice)
-            chosen += below(word, eligible - taken)[0]
-        site, w.members[chosen] = w.members[chosen], w.members[taken]
+        site = w.members[taken]
         if w.grid[site] != WALL:
             w.tally[HOLES + w.grid[site]].value -= 1
             w.tally[CELLS].value -= w.grid[site] != FREE
@@ -162,6 +176,5 @@ def place(world: World, inside: Any, put: int, lowest: int, highest: int, count:
             w.tally[HOLES + put].value += 1
             w.tally[CELLS].value += put != FREE
         w.grid[site] = put
-    put_down(w.now, dice)
     w.now.stale = STALE_LISTS
     return wanted, eligible

@@ -50,12 +50,14 @@ def test_x_is_the_column_and_y_the_row():
     assert (lattice.shape, lattice[1, 2, 3]) == ((2, 3, 4), 1)
 
 
-def test_every_choice_of_sites_is_equally_likely():
-    simulation, seen = seeded(at_sites("wall", (0, 0)), {"put": "a", "region": LEFT, "count": 2}), Counter()
-    for run in range(3000):
+@pytest.mark.parametrize(("length", "choices"), [(5, 10), (33, 528)], ids=["many", "few"])
+def test_every_choice_of_sites_is_equally_likely(length, choices):
+    seeding = [at_sites("wall", (1, 0)), {"put": "cell", "count": 2}]
+    simulation, seen = started(model_of(size=(length + 1, 1), seeding=seeding)), Counter()
+    for run in range(max(3000, 20 * choices)):
         simulation.restart(making.SEED, run)
         seen[simulation.lattice().tobytes()] += 1
-    assert len(seen) == 10
+    assert len(seen) == choices
     assert stats.chisquare(list(seen.values())).pvalue > 1e-6
 
 
