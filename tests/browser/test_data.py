@@ -170,7 +170,7 @@ def test_a_newcomer_without_a_file_or_a_model_gets_plain_answers(visit):
     assert circles(tab, last_time=4)[0]["y"] == pytest.approx(np.array([0.1, 0.2, 0.36, 0.56]) * 4900)
     assert tab.read("state.frame.now[0]") == 490
 
-    tab.press("Data", "Remove the data")
+    tab.press("Data", "Remove data")
     expect(tab.button("Fit the rates")).to_be_hidden()
     expect(tab.page.locator("#data-overlay-off")).to_be_disabled()
 

@@ -33,7 +33,7 @@ def layout() -> list[Node]:
         paste,
         html.Div(
             dmc.Button("Try simulated counts", id="data-sample", **look),
-            dmc.Button("Remove the data", id="data-remove", className="with-data", **look),
+            dmc.Button("Remove data", id="data-remove", className="with-data", **look),
             className="buttons",
         ),
         hint("Reading…", id="data-loading", role="status", hidden=True),

@@ -1,6 +1,7 @@
 """Shows what was understood of the loaded file, asks what the file leaves open, and takes corrections."""
 
 from contextlib import suppress
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 from dash import ALL, Dash, Input, Output, State, ctx, no_update
@@ -31,9 +32,17 @@ _SHAPES = (
 )
 
 
-def _table(rows: list[list[str]], header: int | None = 0) -> Node:
-    lines = (html.Tr(*map(html.Th if n == header else html.Td, row)) for n, row in enumerate(rows))
+def _table(rows: list[list[str]]) -> Node:
+    lines = (html.Tr(*map(html.Td if n else html.Th, row)) for n, row in enumerate(rows))
     return html.Table(html.Tbody(*lines), className="numbers")
+
+
+def _aligned(rows: list[list[str]]) -> str:
+    """As text, since hundreds of table cells would slow every update of the page. Title lines may overrun."""
+    rows = [[" ".join(cell.split()) for cell in row] for row in rows]
+    columns = zip_longest(*(row[:-1] for row in rows), fillvalue="")
+    widths = [*(max(map(len, column)) for column in columns), 0]
+    return "\n".join(" │ ".join(map(str.ljust, row, widths)) for row in rows)
 
 
 def question() -> list[Node]:
@@ -63,13 +72,11 @@ def layout() -> list[Node]:
 
 def _notes(source: Source, reading: "Reading | None", outline: "Outline") -> list[Any]:
     said = [f"Recognised the format: {reading.export}."] * bool(reading.export) + reading.notes if reading else []
-    lines = [line for line, _ in outline.preview]
-    header = lines.index(row) if reading and (row := reading.choices.header_row) in lines else None
     return [
         html.P(source.about, className="warning"),
         html.Ul(*map(html.Li, said)),
-        html.H3("The file's first lines") if lines else "",
-        _table([[str(line), *cells] for line, cells in outline.preview], header),
+        html.H3("The file's first lines") if outline.preview else "",
+        html.Pre(_aligned([[str(line), *cells] for line, cells in outline.preview])),
     ]
 
 
@@ -172,7 +179,10 @@ def register(app: Dash, shelf: Shelf) -> None:
             source = source.model_copy(update={"corrections": {}})
         elif isinstance(pressed := ctx.triggered_id, dict) and "data-answer" in pressed and any(page["answers"]):
             source = _answered(source, page["shown"], pressed["data-answer"])
-        return _show(source, shelf, page["shown"])
+        parts = _show(source, shelf, page["shown"])
+        # A field that is being typed in must not be set back to what it held.
+        pairs = zip(parts["value"], page["controls"], strict=True)
+        return parts | {"value": [no_update if new == old else new for new, old in pairs]}
 
     @app.callback(
         output=Output("data-download", "data"),

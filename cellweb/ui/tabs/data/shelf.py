@@ -1,6 +1,7 @@
 """Uploaded files and their readings, kept on the server so that a file is sent once and read once for each choice."""
 
 import copy
+import pickle
 import secrets
 import threading
 from collections import OrderedDict
@@ -86,7 +87,9 @@ class Shelf:
             if found := self._recent.get((key, choices)):
                 return found
             try:
-                found = read(data, name, choices)
+                # Its labels lie scattered among the parsed cells, and would keep hundreds of MB from being freed.
+                # A deep copy shares strings, so the reader's own result goes through bytes instead.
+                found = pickle.loads(pickle.dumps(read(data, name, choices)))
                 size = int(found.table.memory_usage(deep=True).sum())
             except DataError as error:
                 found, size = copy.copy(error), 0
