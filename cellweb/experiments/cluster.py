@@ -1,5 +1,6 @@
 """The same tasks on Dask distributed, which performs a lost worker's tasks again."""
 
+import asyncio
 import time
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -18,6 +19,15 @@ class ClusterError(ValueError):
     """The cluster cannot do the work."""
 
 
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that says nothing, and hold up Ctrl-C while it looks for its scheduler."""
+    from distributed import Security, rpc
+
+    async with rpc(address, connection_args=Security().get_connection_args("client")) as peer:
+        if (await asyncio.wait_for(peer.identity(), CONNECT_SECONDS))["type"] != "Scheduler":
+            raise ConnectionError(address)
+
+
 def connect(address: str) -> Any:
     """A Dask client, for the caller to `disconnect`."""
     try:
@@ -27,6 +37,7 @@ def connect(address: str) -> Any:
     if not address.rpartition(":")[2].isdecimal():
         raise ClusterError(f"{quoted(address)} is not a scheduler's address. Write it as tcp://HOST:PORT.")
     try:
+        asyncio.run(_greet(address))
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception:  # Dask has no one error for a refusal, a silence and a stranger on the port
         raise ClusterError(

@@ -108,7 +108,7 @@ def population(sample: Sample, singles: bool = False, log: bool = False) -> Figu
 def measured(name: str, times: Any, values: Any, first: bool) -> Trace:
     """People's own counts, as the live population figure draws them."""
     marker = {"color": "#c2255c", "size": 6, "symbol": "circle-open", "line": {"width": 1.5}}
-    about = {"mode": "markers", "marker": marker, "text": plain(name), "showlegend": first}
+    about: Trace = {"mode": "markers", "marker": marker, "text": plain(name), "showlegend": first}
     return line(times, values, "measured", "#c2255c", meta={"role": "measured"}, **about)
 
 

@@ -67,10 +67,10 @@ def waiting_times(model: Model, table: Any, total: float, state: str) -> Figure:
     traces.append(line(x, total * np.exp(-total * x), f"Exp(a), a = {total:,.4g}", theme.NEUTRAL))
     across = axis(f"waiting {theme.time_title(model)}", hoverformat=".3~g", tickformat=".3~g")
     drawn = figure(traces, across, axis("density", hoverformat=",.3~r"), showlegend=True, bargap=0.15)
-    return with_note(drawn, f"the next event, {state}")
+    return with_note(drawn, state)
 
 
-def frequencies(table: Any, state: str) -> Figure:
+def frequencies(table: Any) -> Figure:
     traces = []
     for method, rows in table.groupby("method", sort=False):
         errors = 1.96 * np.sqrt(rows["expected"] * (1 - rows["expected"]) / rows["draws"].sum())
@@ -78,9 +78,10 @@ def frequencies(table: Any, state: str) -> Figure:
         traces.append(_bars(method, list(map(plain, rows["reaction"])), rows["share"], error_y=bars))
     expected = {"name": "propensity ÷ a", "y": listed(rows["expected"]), "marker": {"color": theme.NEUTRAL}}
     traces.append({"type": "bar", "x": traces[0]["x"], **expected})
-    x = axis("", type="category", showgrid=False, automargin=True)
-    drawn = figure(traces, x, axis("share of events", **_PERCENT), showlegend=True)
-    return with_note(drawn, f"{state} · whiskers: 95% sampling error")
+    # The note is the axis's title, which makes way for slanted names.
+    x = axis("whiskers: 95% sampling error", type="category", showgrid=False, automargin=True)
+    x["title"]["font"] = {"size": 11}
+    return figure(traces, x, axis("share of events", **_PERCENT), showlegend=True)
 
 
 def trials(table: Any) -> Figure:

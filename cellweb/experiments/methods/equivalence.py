@@ -19,8 +19,9 @@ from cellweb.model.files import load, to_document
 from cellweb.model.schema import Model
 
 METHODS = {"PDM": "pdm", "RRM": "rrm", "mRRM": "mrrm"}
-MOST_SITES = 256 * 256  # every draw lays the whole state out again
+MOST_SITES = 50**3  # every draw lays the whole state out again
 DRAWS, _DRAWS_AT_ONCE = 2000, 250
+_SITES_LAID = 5 * 10**7  # by each method: a large lattice gets fewer draws, and takes no longer
 _BINS, _LONGEST = 20, 5.0  # in mean waits
 
 
@@ -91,7 +92,7 @@ class _Draws:
 
 
 class Equivalence(Comparison):
-    """An ensemble under each method, and then DRAWS next events under each from the state of run 0 at `state_time`."""
+    """An ensemble under each method, then up to DRAWS next events under each from run 0 at `state_time`."""
 
     def __init__(self, model: Any, until: Any, runs: Any = 30, samples: Any = 101, seed: Any = None) -> None:
         self.model: Model = load(model)
@@ -110,7 +111,7 @@ class Equivalence(Comparison):
             times = tuple(dict.fromkeys(self.times[[middle, middle // 2, 0]].tolist()))
             freeze = _Freeze(packed(self.models[0]), self.seed, times, crew.max_sites)
             [(_, (self.state_time, self.propensities, state))] = crew.map([freeze])
-            firsts = range(0, DRAWS if state else 0, _DRAWS_AT_ONCE)
+            firsts = range(0, min(DRAWS, _SITES_LAID // self.model.lattice.sites) if state else 0, _DRAWS_AT_ONCE)
             for task, drawn in crew.map(_Draws(state, self.seed, m, f) for f in firsts for m in range(len(METHODS))):
                 more = np.array([(task.method, *draw) for draw in drawn if draw[1] >= 0]).reshape(-1, 3)
                 self.draws = np.concatenate([self.draws, more])
@@ -145,7 +146,7 @@ class Equivalence(Comparison):
         if len(self.draws):
             state = f"from the state of one run at {ensembles.moment(self.model, self.state_time)}"
             waits = figures.waiting_times(self.model, self.waiting_times(), self.propensities.sum(), state)
-            return drawn | {"waits": waits, "events": figures.frequencies(self.frequencies(), state)}
+            return drawn | {"waits": waits, "events": figures.frequencies(self.frequencies())}
         message = "Single events are drawn once the runs have finished."
         if self.complete:
             message = "Nothing can happen in this model, so there is no next event."

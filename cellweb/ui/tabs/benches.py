@@ -137,7 +137,7 @@ def subject(runner: Runner) -> Node:
 def time_field(*models: Model) -> list[str]:
     """The label and the suggestion of “Until time”."""
     unit = theme.short_time_unit(models[0])
-    return [f"Until time ({unit})" if unit else "Until time", words.figure(max(map(suggested_time, models)))]
+    return [f"Until ({unit})" if unit else "Until time", words.figure(max(map(suggested_time, models)))]
 
 
 def follow_model(app: Dash, runner: Runner) -> None:

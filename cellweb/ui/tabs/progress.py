@@ -215,6 +215,7 @@ def describe(status: "Status | None", unit: str = "runs") -> str:
         return GONE
     count = f"{status.done:,} of {status.total:,} {unit}"
     if status.state == "running":
+        count += ", finishing…" * (status.done == status.total)
         return count if status.seconds_left is None else f"{count}, about {_duration(status.seconds_left)} left"
     if status.state == "cancelled":
         return f"Cancelled after {count}, which are kept. {status.message}".strip()

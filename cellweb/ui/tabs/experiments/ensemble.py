@@ -42,7 +42,7 @@ def layout() -> Node:
         [
             html.P(id=name("outdated"), className="warning wide"),
             figure_card(name("population"), "Population", "Run the model to see the mean<br>number of cells."),
-            figure_card(name("products"), "Chemicals", "The mean amount of each<br>chemical will appear here."),
+            figure_card(name("products"), "Products", "The mean amount of each<br>chemical will appear here."),
             figure_card(
                 name("finals"), "Final values", "A histogram of where<br>the runs end.", benches.quantity_picker(RUNNER)
             ),

@@ -52,7 +52,7 @@ def layout() -> Node:
     figure = figure_card(name("figure"), "Outcome", waiting, benches.quantity_picker(RUNNER), wide=True)
     return benches.bench(
         "Sweep",
-        "How does the outcome depend on a rate, the initial density or a chemical? Run the model over a range of values.",
+        "How does the outcome depend on a rate, the initial density or a chemical? Try a range of values.",
         [
             benches.subject(RUNNER),
             _group("First thing to vary", benches.select(name("x"), "Vary"), _range("x", 9)),

@@ -34,14 +34,15 @@ def layout() -> Node:
         "Running time",
         "The mRRM wastes no trials, but must keep its lists of cells up to date after every event. Both methods fill "
         "100×100 sites, from 5% to 95% full, with division at rate 1 and movement at 1, 0.5 or 0.",
-        fixed.settings(TIMES, "Time the methods", 15),
+        fixed.settings(TIMES, "Time the methods", 10),
         [
             figure_card(TIMES.id("times"), "The mRRM's time over the PDM's", timed, wide=True),
             benches.reading(
-                "Below the dashed line the mRRM wins, and above it the PDM. Expect the mRRM to gain as the dish "
-                "starts fuller and cells move less, since the PDM then wastes a larger share of its trials.",
+                "Below the dashed line the mRRM wins, and above it the PDM. In the paper the PDM led on a sparse "
+                "dish of moving cells, and the mRRM by up to ten times on a crowded one.",
                 "These are medians, measured now on the computer that serves this page. They need not match the "
-                "paper's: they depend on the program, the machine and what else it is doing.",
+                "paper's: they depend on the program, the machine and what else it is doing. Every run goes on until "
+                "the dish is full, and the last free sites cost the PDM most.",
             ),
         ],
     )

@@ -14,7 +14,7 @@ name = RUNNER.id
 
 
 def layout() -> Node:
-    waiting = "Run the three methods to see<br>their curves on top of each other."
+    waiting = "Run all three to see their<br>curves on top of each other."
     return benches.bench(
         "Three methods, one process",
         "The PDM tries events blindly and rejects those that cannot happen. The RRM sorts cells by their free "
@@ -23,7 +23,7 @@ def layout() -> Node:
         [
             benches.subject(RUNNER),
             benches.sizes(RUNNER, 30, "Runs of each"),
-            RUNNER.controls("Run the three methods"),
+            RUNNER.controls("Run all three"),
             RUNNER.downloads(_FILES | benches.RECORD),
         ],
         [
@@ -33,8 +33,8 @@ def layout() -> Node:
             figure_card(name("events"), "Which is the next event?", "Each reaction's share,<br>beside its prediction."),
             benches.reading(
                 "Single runs differ, but the means and bands should agree, and more closely with more runs. Only "
-                "the quantity “trials” tells the methods apart.",
-                "Then one run is frozen, and each method draws the next event from that state 2,000 times. A "
+                "the quantity “trials” gives the PDM away.",
+                "Then one run is frozen, and each method draws the next event from that state up to 2,000 times. A "
                 "reaction's propensity is how often it would happen now, and a is the sum of them all. The waits "
                 "should follow the exponential curve Exp(a), and each reaction should come next in proportion to its "
                 "propensity. About one bar in twenty misses by more than its whiskers, through chance alone.",

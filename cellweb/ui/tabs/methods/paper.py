@@ -14,12 +14,12 @@ _HOME = "cellweb.experiments.methods.paper"
 
 
 def layout() -> Node:
-    products = "Compute the figure to see<br>the three products pile up."
+    products = "Compute the panels to see<br>the three products pile up."
     synthesis = benches.bench(
-        "Crowding changes what cells make",
+        "Crowding and synthesis",
         "As in Péter Boldog's paper, 25 cells grow on 50×50 sites and make three products: one faster with room "
         "(inhibited by contact), one faster in a crowd (promoted), and one regardless (spontaneous).",
-        fixed.settings(SYNTHESIS, "Compute the synthesis figure", 30),
+        fixed.settings(SYNTHESIS, "Compute both panels", 30),
         [
             figure_card(SYNTHESIS.id("A"), "A: equal rates", products),
             figure_card(SYNTHESIS.id("B"), "B: two rates turned down", products),
@@ -35,7 +35,7 @@ def layout() -> Node:
         "Three ways to die",
         "Cells divide at rate 1 when they have room, and also die at rate 1. Only the way in which death depends on "
         "contact differs, and the number of cells at the start.",
-        fixed.settings(DEATHS, "Compute the death curves", 30),
+        fixed.settings(DEATHS, "Compute the six curves", 30),
         [
             figure_card(
                 DEATHS.id("deaths"), "Six death curves", "Compute the curves to see<br>three fates.", wide=True
