@@ -38,7 +38,7 @@ def file_of(experiment: Any, kind: str) -> Any:
 
 
 def _amount(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def _cells(sample: "Sample", column: str) -> list[str]:
