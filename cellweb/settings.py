@@ -1,6 +1,7 @@
 """What an operator can change, each through the environment variable CELLWEB_<NAME>."""
 
 import os
+import re
 from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
@@ -48,6 +49,13 @@ def limits() -> Limits:
 def setting(name: str) -> str:
     """The text of CELLWEB_<NAME>, empty when it is not set."""
     return os.environ.get(f"CELLWEB_{name.upper()}", "").strip()
+
+
+def path_prefix() -> str:
+    prefix = f"/{setting('prefix').strip('/')}/".replace("//", "/")
+    if not re.fullmatch(r"[\w./~-]+", prefix, re.ASCII):
+        raise SettingError(f"CELLWEB_PREFIX is {setting('prefix')!r}. Set it to a path such as /cellweb/.")
+    return prefix
 
 
 def cache_root() -> Path:

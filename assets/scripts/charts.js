@@ -2,7 +2,8 @@
 import { post } from "./session.js";
 import { element, graph, on, remember, sleep, state, takeOver } from "./state.js";
 
-const REST_PER_WORK = 1.6;
+const REST_PER_WORK = 2.2;
+const LONGEST_YIELD = 150; // milliseconds
 const CAPACITY_IN_VIEW = 3;
 const dirty = new Set();
 const NAMES = ["population", "classes", "products", "profile"];
@@ -10,6 +11,7 @@ let overlay = null;
 let meanField = null;
 let asking = false;
 let lastDrawn = 0;
+let yieldUntil = 0; // what a person has just done is drawn on the lattice first
 let timer = null;
 
 export const chartsDrawn = () => !dirty.size;
@@ -118,6 +120,8 @@ export function figureFor(name) {
     data = [...data, ...extras, ...(name === "classes" ? [] : (state.pinned?.[name] ?? [])), ...changes(layout)];
     Object.assign(layout.xaxis, { rangemode: "nonnegative", autorangeoptions: { include: [0, horizon()] } });
   }
+  // Measuring labels, to turn or hide them, makes the browser lay out the page in the middle of every redraw.
+  for (const axis of [layout.xaxis, layout.yaxis]) Object.assign(axis, { tickangle: 0, ticklabeloverflow: "allow" });
   layout.uirevision = `${state.run} ${layout.yaxis.type} ${layout.xaxis.title?.text}`;
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // so that a swipe scrolls the page
   if (state.view.presenter) {
@@ -140,6 +144,7 @@ function drawNext(all = false) {
   timer = null;
   if (!state.frame || state.tab !== "simulate") return;
   const began = performance.now();
+  if (!all && began < yieldUntil && began < lastDrawn + LONGEST_YIELD) return void (timer = setTimeout(drawNext, 10));
   for (const name of [...dirty].slice(0, all ? NAMES.length : 1)) {
     dirty.delete(name);
     const plot = plotFor(name);
@@ -206,6 +211,9 @@ export function startCharts() {
     fresh = false;
     askForMeanField();
   });
+  for (const name of ["pointerdown", "keydown", "click"]) {
+    addEventListener(name, () => (yieldUntil = performance.now() + LONGEST_YIELD), { capture: true });
+  }
   on("stage", shareRoom);
   for (const name of ["stage", "view"]) on(name, () => touch());
   const profile = element("profile");

@@ -1,7 +1,7 @@
 // Asks for the newest frame whenever the last one is drawn. A hidden page asks for nothing, so its run rests.
 import { latticeQuery } from "./lattice.js";
 import { idle, persistently, reopen, send } from "./session.js";
-import { emit, on, sleep, state } from "./state.js";
+import { emit, on, state } from "./state.js";
 
 const WHILE_STILL = 400; // milliseconds between looks at a run that is not moving
 let wake = () => {};
@@ -39,6 +39,7 @@ function show(frame) {
 
 export async function stream() {
   let lastQuery = "";
+  let due = 0;
   const wakeUp = () => ((woken = true), wake());
   for (const name of ["replied", "view", "viewport"]) on(name, wakeUp);
   document.addEventListener("visibilitychange", wakeUp);
@@ -58,6 +59,7 @@ export async function stream() {
     const known = state.frame;
     if (known) for (const [key, value] of [["epoch", known.epoch], ["have", state.rows.length]]) query.set(key, value);
     if (known && sameView) query.set("version", known.version);
+    due = Math.max(Math.min(due, began) + (known?.pause ?? 0), began); // a late frame is made up for by the next, but no more
     const { response, body } = await persistently(`live/frame?${query}`, { headers: { "X-Run": state.owner } });
     const frame = response.ok ? unpack(body) : { same: true };
     if (frame.gone) {
@@ -72,7 +74,7 @@ export async function stream() {
     } else {
       show(frame);
       current = true;
-      await sleep(frame.pause - (performance.now() - began));
+      if (due > performance.now()) await rest(due - performance.now());
     }
   }
 }

@@ -3,11 +3,11 @@
 import argparse
 import errno
 import ipaddress
-import logging
-import os
 import socket
 import threading
 import webbrowser
+
+from cellweb.settings import limits, path_prefix
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -54,37 +54,21 @@ def room_hosts(host: str) -> list[str]:
 
 
 def handle(args: argparse.Namespace) -> None:
+    limits()  # a wrong setting is refused before anything starts
     listener = _listen(args.host, args.port)
     host, port = listener.getsockname()[:2]
-
-    import waitress
-
-    from cellweb.settings import limits
-    from cellweb.ui.app import create_app, path_prefix
-    from cellweb.ui.guard import largest_request
+    prefix = path_prefix()
 
     def url(name: str) -> str:
-        return f"http://{f'[{name}]' if ':' in name else name}:{port}{path_prefix()}"
+        return f"http://{f'[{name}]' if ':' in name else name}:{port}{prefix}"
 
     here, room = url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)), list(map(url, room_hosts(host)))
-    logging.basicConfig(format="%(levelname)s %(message)s")
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue is what a full classroom looks like
-    server = waitress.create_server(
-        create_app(room[0] if room else "", args.scheduler).server,
-        sockets=[listener],
-        threads=12,
-        connection_limit=500 if os.name == "nt" else 4 * limits().max_open_runs,  # Windows selects on 512 at most
-        asyncore_use_poll=True,
-        max_request_body_size=largest_request(),
-        ident="cellweb",
-    )
-    print(
-        f"cellweb is at {here}",
-        *(f"For the room: {address}" for address in room),
-        "Ctrl-C stops it.",
-        sep="\n",
-        flush=True,
-    )
-    if not args.no_browser:
+    lines = [f"cellweb is at {here}", *(f"For the room: {address}" for address in room), "Ctrl-C stops it."]
+    print("\n".join(lines), flush=True)
+    if not args.no_browser:  # it starts while the server does, and its request waits on the open port
         threading.Thread(target=webbrowser.open, args=[here], daemon=True).start()
-    server.run()
+
+    from cellweb.ui.app import create_app
+    from cellweb.ui.server import serve
+
+    serve(create_app(room[0] if room else "", args.scheduler).server, listener)

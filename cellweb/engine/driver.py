@@ -8,7 +8,7 @@ from cellweb.engine.compiler import bare, kernel, routine
 from cellweb.engine.dice import below, bits, pick_up, put_down
 from cellweb.engine.direct import sample_direct
 from cellweb.engine.holes import sample_holes
-from cellweb.engine.neighbours import rank_by_room
+from cellweb.engine.neighbours import is_cell, rank_by_room
 from cellweb.engine.pdm import sample_pdm
 from cellweb.engine.rrm import sample_classes
 from cellweb.engine.switching import refresh, review
@@ -32,6 +32,7 @@ from cellweb.engine.world import (
     STALLED,
     THRESHOLD,
     WALL,
+    Picture,
     World,
 )
 
@@ -129,9 +130,15 @@ def advance(world: World, sampling: Sampling, horizon: float, budget: int) -> in
 
 
 @kernel
-def observe(world: World, sampling: Sampling) -> None:
-    """Writes the present state as the first row, and leaves each cell's j in `rank`."""
-    _record(bare(world), bare(sampling).rows, 0 * sampling.width)
+def observe(world: World, sampling: Sampling, picture: Picture) -> None:
+    """Writes the present state as the first row, takes the picture, and leaves each cell's j in `rank`."""
+    w, shot = bare(world), bare(picture)
+    _record(w, bare(sampling).rows, 0 * sampling.width)
+    for line in range(shot.lines):
+        for column in range(shot.columns):
+            site = shot.starts[line] + column * shot.step
+            by_class = (shot.first_class > 0) & is_cell(w.grid[site])
+            shot.sites[line * shot.columns + column] = shot.first_class + w.rank[site] if by_class else w.grid[site]
 
 
 @routine

@@ -1,5 +1,6 @@
 """One run of a model, advanced in slices of any length."""
 
+import bisect
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,7 @@ FOREVER = 1e290
 
 Snapshot = dict[str, NDArray[Any]]
 _NO_TIMES, _NO_ROWS = np.empty(0), np.empty((0, 0), np.int64)
+_NO_PICTURE = codes.Picture(np.empty(0, np.uint8), np.empty(0, np.int64), 0, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,7 @@ class Simulation:
             change = self._changes[self.applied] if self.applied < len(self._changes) else None
             due_change = change if change and change.at <= until else None
             horizon = float(due_change.at if due_change else until)
-            due = int(times.searchsorted(horizon, "left" if due_change else "right"))
+            due = (bisect.bisect_left if due_change else bisect.bisect_right)(times, horizon)
             spent = int(now["trials"])
             signal = driver.advance(self.dish.world, driver.Sampling(times, flat, due, self.width), horizon, budget)
             budget -= int(now["trials"]) - spent + 2000 + self.dish.layout.sites // 4
@@ -191,10 +193,10 @@ class Simulation:
             rows[taken:] = self.observe()
         return True
 
-    def observe(self) -> NDArray[np.int64]:
-        """The present row of the table, without its time."""
+    def observe(self, picture: codes.Picture = _NO_PICTURE) -> NDArray[np.int64]:
+        """The present row of the table, without its time. It fills the picture in the same call."""
         row = np.empty(self.width, np.int64)
-        driver.observe(self.dish.world, driver.Sampling(_NO_TIMES, row, 0, self.width))
+        driver.observe(self.dish.world, driver.Sampling(_NO_TIMES, row, 0, self.width), picture)
         return row
 
     @property

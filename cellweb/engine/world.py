@@ -62,6 +62,17 @@ ENTRY = _record("rule", "factor running")
 PARTITION = _record("cell contacts by_room first_class classes layer next")
 
 
+class Picture(NamedTuple):
+    """Every `step`th site from each of `starts` goes into `sites`: what it holds or, for a cell, `first_class` + j."""
+
+    sites: Any
+    starts: Any
+    lines: int
+    columns: int
+    step: int
+    first_class: int  # 0 to show cells by type
+
+
 class World(NamedTuple):
     now: Any
     grid: Any  # what each site holds, rim included

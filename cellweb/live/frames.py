@@ -1,15 +1,17 @@
 """A frame: four bytes of length, a JSON header, and a byte for each site that the view shows."""
 
-import json
 import math
 import struct
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic_core import to_json
 
 from cellweb.engine import world as codes
+from cellweb.engine.world import Picture
 from cellweb.live.run import LiveRun
 from cellweb.model import words
 
@@ -18,7 +20,7 @@ FIRST_CLASS = 210  # coloured by class, a cell's byte is this plus j
 
 
 def pack(header: dict[str, Any], sites: bytes = b"") -> bytes:
-    text = json.dumps(header, separators=(",", ":")).encode()
+    text = to_json(header)
     return struct.pack("<I", len(text)) + text + sites
 
 
@@ -36,7 +38,14 @@ def frame(run: LiveRun, query: Mapping[str, str], pause: int) -> bytes:
     if query.get("version") == version:
         return pack({"same": True})
     have = min(history.count, max(0, _whole(query, "have", 0))) if query.get("epoch") == history.epoch else 0
+    layout = simulation.dish.layout
+    ranges, view = _view(layout.origin, layout.size, query)
+    starts, first_class = _line_starts(layout.shape, ranges), FIRST_CLASS * (model.display.colour_by == "class")
+    # One call for the whole frame: each NumPy operation on the sites would hand the interpreter to another thread.
+    sites = np.empty(math.prod(view["count"]), np.uint8)
+    picture = Picture(sites, starts, len(starts), view["count"][0], view["step"], first_class)
     header: dict[str, Any] = {
+        "view": view,
         "run": run.name,
         "revision": run.revision,
         "version": version,
@@ -55,7 +64,7 @@ def frame(run: LiveRun, query: Mapping[str, str], pause: int) -> bytes:
         "interval": history.interval,
         "from": have,
         "rows": history.rows[have : history.count].tolist(),
-        "now": simulation.observe().tolist(),  # which also brings every cell's j up to date
+        "now": simulation.observe(picture).tolist(),
     }
     if simulation.reason in ("extinct", "rates_zero") and not (
         header["now"][0] or simulation.events or simulation.applied
@@ -64,16 +73,16 @@ def frame(run: LiveRun, query: Mapping[str, str], pause: int) -> bytes:
     if run.stepped and (event := simulation.last_event) and event.time == simulation.changed_at:
         text = words.event(model.reactions[event.reaction], event.site, event.target)
         header["event"] = {"text": text, "site": event.site, "target": event.target}
-    dish = simulation.dish
-    content = dish.layout.inside(dish.world.grid)
-    window, header["view"] = _view(dish.layout.origin, dish.layout.size, query)
-    sites = content[window]
-    if model.display.colour_by == "class":
-        cells = (sites != codes.FREE) & (sites != codes.WALL)
-        sites = np.where(cells, dish.layout.inside(dish.world.rank)[window] + np.uint8(FIRST_CLASS), sites)
     if "profile" in query:
-        header["profile"] = _profile(content, len(model.cell_types))
+        header["profile"] = _profile(layout.inside(simulation.dish.world.grid), len(model.cell_types))
     return pack(header, sites.tobytes())
+
+
+@lru_cache(maxsize=64)
+def _line_starts(shape: tuple[int, ...], ranges: tuple[range, ...]) -> NDArray[np.int64]:
+    """Where each line of the view begins in the grid, which has a rim of one site."""
+    positions = np.ix_(*(np.array(along) + 1 for along in (*ranges[:0:-1], ranges[0][:1])))
+    return np.ravel_multi_index(positions, shape).astype(np.int64).ravel()
 
 
 def _view(origin: tuple[int, ...], size: tuple[int, ...], query: Mapping[str, str]) -> tuple[Any, dict[str, Any]]:
@@ -85,15 +94,15 @@ def _view(origin: tuple[int, ...], size: tuple[int, ...], query: Mapping[str, st
     solid = len(spans) == 3 and spans[2][1] - spans[2][0] > 1
     pixels = MOST_VOXELS if solid else min(MOST_PIXELS, max(16, _whole(query, "pixels", 500)))
     step = max(math.ceil((high - low) / pixels) for low, high in spans)
-    window = [slice(low - low % step * (high - low > 1), high, step) for low, high in spans]
+    window = tuple(range(low - low % step * (high - low > 1), high, step) for low, high in spans)
     view = {
         "origin": origin,
         "size": size,
         "step": step,
         "first": [part.start + first for part, first in zip(window, origin, strict=True)],
-        "count": [len(range(part.start, part.stop, step)) for part in window],
+        "count": [len(part) for part in window],
     }
-    return tuple(window[::-1]), view
+    return window, view
 
 
 def _profile(content: NDArray[np.uint8], types: int) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 from cellweb.model import files, references
 from cellweb.model.checks import check_sizes
 from cellweb.model.rates import settings_after
-from cellweb.model.schema import Change, Model
+from cellweb.model.schema import Change, Lesson, Model
 
 
 def changes_by(model: Model, time: float) -> int:
@@ -18,7 +18,7 @@ def changes_by(model: Model, time: float) -> int:
 
 def with_live_change(model: Model, time: float, **parts: Any) -> Model:
     """Adds a change made now. Later ones made by hand belong to a future that this one replaces."""
-    document = files.to_document(model.model_copy(update={"schedule": [], "seeding": []}))
+    document = files.to_document(model.model_copy(update={"schedule": [], "seeding": [], "lesson": Lesson()}))
     (change,) = files.from_document(document | {"schedule": [{"at": time, "live": True, **parts}]}).schedule
     schedule = [*(earlier for earlier in model.schedule if not (earlier.live and earlier.at > time)), change]
     check_sizes({"schedule": schedule})

@@ -1,31 +1,36 @@
 """Builds the dashboard."""
 
 import mimetypes
-import re
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, _dash_renderer
+from dash.fingerprint import build_fingerprint
+from flask.json.provider import DefaultJSONProvider
+from pydantic_core import to_json
 
 from cellweb.live.registry import Registry
-from cellweb.settings import SettingError, setting
+from cellweb.settings import path_prefix
 from cellweb.ui import guard, routes
 from cellweb.ui.shell import THEME, shell
 from cellweb.ui.tabs import Services, data, experiments, methods
 
+# Dash would ask for plotly.js only once the layout is drawn, and at an address that browsers must check every time.
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="assets/icon.svg">{%css%}
+<script defer src="_dash-component-suites/plotly/PLOTLY"></script></head>
 <body data-tab="simulate">{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
 
-def path_prefix() -> str:
-    prefix = f"/{setting('prefix').strip('/')}/".replace("//", "/")
-    if not re.fullmatch(r"[\w./~-]+", prefix, re.ASCII):
-        raise SettingError(f"CELLWEB_PREFIX is {setting('prefix')!r}. Set it to a path such as /cellweb/.")
-    return prefix
+class _Json(DefaultJSONProvider):
+    """Several times as fast as Flask's own, and it keeps a model's keys in their order."""
+
+    def dumps(self, obj: Any, **kwargs: Any) -> str:
+        return to_json(obj).decode()
 
 
 def _assets() -> Path:
@@ -44,7 +49,7 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
         __name__,
         title="cellweb",
         update_title=None,
-        index_string=_INDEX,
+        index_string=_INDEX.replace("PLOTLY", build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)),
         assets_folder=str(_assets()),
         assets_path_ignore=["scripts"],  # main.mjs imports them
         routes_pathname_prefix="/",
@@ -54,6 +59,7 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
         add_log_handler=False,
     )
     app.layout = dmc.MantineProvider(shell(), theme=THEME, defaultColorScheme="auto")
+    app.server.json = _Json(app.server)
     registry, services = Registry(), Services(scheduler)
     app.server.extensions["cellweb"] = registry, services
     app.server.register_blueprint(routes.blueprint(registry, room))

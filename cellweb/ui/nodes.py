@@ -8,6 +8,7 @@ A control's id says which field it sets, and a button carries its command; `asse
 
 import json
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from cellweb.model import words
@@ -26,9 +27,11 @@ class _Library:
                 named["children"] = children[0] if len(children) == 1 else list(children)
             return {"namespace": self._namespace, "type": kind, "props": named}
 
+        setattr(self, kind, build)
         return build
 
 
+@cache
 def _prop(name: str) -> str:
     return name.replace("_", "-") if name.startswith(("aria_", "data_")) else name
 

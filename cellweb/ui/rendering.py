@@ -1,9 +1,10 @@
 """The parts of the page that follow the model. A reply carries only those that the page does not have yet."""
 
 import hashlib
-import json
 from collections.abc import Callable
 from typing import Any
+
+from pydantic_core import to_json
 
 from cellweb.ui import dialogs
 from cellweb.ui.nodes import html
@@ -47,7 +48,7 @@ def parts(scene: Scene, have: dict[str, str]) -> dict[str, Any]:
     changed = {}
     for name, draw in _PARTS.items():
         content = draw(scene)
-        digest = hashlib.blake2b(json.dumps(content).encode(), digest_size=8).hexdigest()
+        digest = hashlib.blake2b(to_json(content), digest_size=8).hexdigest()
         if have.get(name) != digest:
             changed[name] = {"digest": digest, "content": content}
     return changed

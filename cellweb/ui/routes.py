@@ -23,7 +23,7 @@ from cellweb.ui.scene import Scene, View
 
 log = logging.getLogger(__name__)
 
-FRAME_MILLISECONDS = 24  # the least time between one page's frames
+FRAME_MILLISECONDS = 22  # between one page's frames; doubled for a large lattice flat out, which needs the processor
 SERVER_FRAMES = 600  # a second, shared among all pages, which leaves time to answer controls
 _MALFORMED = (LookupError, TypeError, AttributeError, ValueError, OverflowError)
 
@@ -129,7 +129,8 @@ def blueprint(registry: Registry, room: str) -> Blueprint:
         query = request.args.to_dict()
         if not (run := find(request.headers.get("X-Run", ""), query.get("watch", ""))):
             return Response(frames.pack({"gone": True}), mimetype="application/octet-stream")
-        pause = max(FRAME_MILLISECONDS, 1000 * registry.viewers // SERVER_FRAMES)
+        straining = run.speed == len(SPEEDS) - 1 and run.model.lattice.sites > 30_000
+        pause = max(FRAME_MILLISECONDS * (1 + straining), 1000 * registry.viewers // SERVER_FRAMES)
         try:
             with run.turn():
                 data, busy = frames.frame(run, query, pause), run.busy
