@@ -179,7 +179,7 @@ def shell() -> list[Node]:
         id="tab-simulate",
         className="simulate",
     )
-    others = (html.Div(id=f"tab-{name}", className="tab") for name in TABS if name != "simulate")
+    others = (html.Div(id=f"tab-{name}", className="tab-page") for name in TABS if name != "simulate")
     return [
         html.Div(_header(), html.P(id="status", role="status"), html.Main(simulate, *others), className="page"),
         html.Div(id="notices", aria_live="polite"),

@@ -25,7 +25,7 @@ def panel(scene: Scene) -> Node:
             choice(f"lattice/boundary/{axis}", _AXES[axis][1], edge, EDGES)
             for axis, edge in enumerate(lattice.boundaries)
         ),
-        nodes.hint("Changing any of these starts the run again. The units below only label the axes."),
+        nodes.hint("Changing any of these starts the run again. The units label the axes and scale your data."),
         row(
             choice("units/time", "Time unit", units.time, times),
             number("units/cell_diameter", "Cell diameter (µm)", units.cell_diameter, placeholder="none"),
