@@ -4,14 +4,16 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
 
-.PHONY: run test lint bench
+.PHONY: run test ready lint bench
 
 run: $(VENV)/.run
 	$(BIN)/python app.py $(ARGS)
 
-test: lint
-	@$(BIN)/python -m tests.serving
+test: lint ready
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(ARGS)
+
+ready: $(VENV)/.test
+	$(BIN)/python -m tests.serving
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -33,5 +35,5 @@ $(VENV)/.run: pyproject.toml requirements.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/.test $(VENV)/.bench: $(VENV)/.%: pyproject.toml requirements.txt | $(BIN)/python
-	$(INSTALL) --editable ".[$*]"
+	$(INSTALL) --no-compile --editable ".[$*]"
 	touch $@

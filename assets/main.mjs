@@ -2,6 +2,7 @@
 import { chartsDrawn, overlayChanged, startCharts } from "./scripts/charts.js";
 import { dialogChanged, fieldsChanged, requested, startControls } from "./scripts/controls.js";
 import { startLattice } from "./scripts/lattice.js";
+import { partsShown } from "./scripts/parts.js";
 import { startPointer } from "./scripts/pointer.js";
 import { startReadouts } from "./scripts/readouts.js";
 import { connect, idle } from "./scripts/session.js";
@@ -9,7 +10,7 @@ import { element, graph, sleep, state } from "./scripts/state.js";
 import { caughtUp, stream } from "./scripts/stream.js";
 
 /** Whether all that was asked for is on screen. A playing run's curves are always a frame behind. */
-const settled = () => idle() && (state.tab !== "simulate" || (caughtUp() && (state.playing || chartsDrawn())));
+const settled = () => idle() && partsShown() && (state.tab !== "simulate" || (caughtUp() && (state.playing || chartsDrawn())));
 
 window.cellweb = { state, settled, fieldsChanged, dialogChanged, requested, overlayChanged };
 

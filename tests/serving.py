@@ -72,7 +72,13 @@ class Server:
 
 @functools.cache
 def chromium_on_path():
-    return next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome", "chrome"])), None)
+    return next(
+        filter(
+            None,
+            map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome"]),
+        ),
+        None,
+    )
 
 
 def launch(playwright):

@@ -7,6 +7,7 @@ const LONGEST_YIELD = 150; // milliseconds
 const CAPACITY_IN_VIEW = 3;
 const dirty = new Set();
 const NAMES = ["population", "classes", "products", "profile"];
+const stillFigures = {}; // what each shows while the run stands still, when most edits change none of them
 let overlay = null;
 let meanField = null;
 let asking = false;
@@ -144,12 +145,15 @@ function drawNext(all = false) {
   timer = null;
   if (!state.frame || state.tab !== "simulate") return;
   const began = performance.now();
-  if (!all && began < yieldUntil && began < lastDrawn + LONGEST_YIELD) return void (timer = setTimeout(drawNext, 10));
+  if (!all && state.playing && began < yieldUntil && began < lastDrawn + LONGEST_YIELD) return void (timer = setTimeout(drawNext, 10));
   for (const name of [...dirty].slice(0, all ? NAMES.length : 1)) {
     dirty.delete(name);
     const plot = plotFor(name);
     if (!plot || plot._dragging) continue;
     const { data, layout } = figureFor(name);
+    const content = state.frame.busy ? null : JSON.stringify([data, layout]);
+    if (content && content === stillFigures[name]) continue;
+    stillFigures[name] = content;
     Plotly.react(plot, data, layout, plot._context ? undefined : { displayModeBar: false, responsive: true, showTips: false });
     state.drawn.charts++;
   }

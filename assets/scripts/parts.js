@@ -4,6 +4,9 @@ import { emit, setProps, state } from "./state.js";
 const trees = {};
 const fields = new Map(); // each control's node, by its id as text
 export const digests = {};
+let unpainted = 0;
+
+export const partsShown = () => !unpainted;
 
 const equal = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 const isNode = (value) => Boolean(value?.namespace);
@@ -51,6 +54,8 @@ export function showParts(parts, busy, anew) {
     fields.clear();
     Object.values(trees).forEach(index);
     for (const [id, props] of updates) setProps(id, props);
+    unpainted++;
+    requestAnimationFrame(() => setTimeout(() => unpainted--));
   }
 }
 

@@ -6,7 +6,6 @@ import { element, emit, on, remember, remembered, setProps, sleep, state } from 
 const MOST_UNDO = 100;
 const queue = [];
 const page = Math.random().toString(36).slice(2);
-let serial = 0;
 let sending = false;
 let lastEdit = { gesture: null, at: 0 };
 let reopening = null;
@@ -142,7 +141,7 @@ async function deliver(command) {
     if (!state[command.history].length) return;
     command.model = JSON.parse(state[command.history].at(-1));
   }
-  const extra = { serial: `${page}.${++serial}` };
+  const extra = { serial: `${page}.${++state.sent}` };
   let reply;
   while ((reply = await post("command", command, extra)).gone) await reopen();
   if (state.watch) status("");

@@ -29,6 +29,7 @@ export const state = {
   stage: null, // how to draw this model: see ui/stage.py
   frame: null,
   rows: [], // the curves so far; row i is at time i × frame.interval
+  sent: 0, // commands so far
   drawn: { lattice: 0, charts: 0 },
 };
 

@@ -63,12 +63,20 @@ class Tab:
 
     def choose(self, label, option, nth=-1):
         self.field(label).nth(nth).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
-        self.settle()
+        entry = self.page.get_by_role("option", name=option, exact=True)
+        self._click_through_dash(entry, entry.get_attribute("aria-selected") != "true")
 
     def pick(self, segment):
-        self.page.locator(".mantine-SegmentedControl-label:visible").get_by_text(segment, exact=True).last.click()
-        self.settle()
+        label = self.page.locator(
+            ".mantine-SegmentedControl-label:visible", has=self.page.get_by_text(segment, exact=True)
+        ).last
+        self._click_through_dash(label, label.get_attribute("data-active") is None)
+
+    def _click_through_dash(self, target, changes):
+        """Dash tells the page's scripts of the choice a moment after the click."""
+        sent = self.read("state.sent")
+        target.click()
+        self.until(f"(state.tab != 'simulate' || state.sent >= {sent + changes}) && cellweb.settled()")
 
     def toggle(self, label):
         self.page.get_by_role("switch", name=label, exact=True).last.press("Space")

@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 from tests.browser.driving import DEATH, DIVISION, culture
 
 
-def test_an_infection_is_built_from_an_empty_model_by_clicks_alone(visit):
-    tab = visit()
+def test_an_infection_is_built_from_an_empty_model_by_clicks_alone(load):
+    tab = load(culture())
     tab.example("Start from an empty model")
     tab.says("There are no cells yet")
     tab.template("Divides")
@@ -25,8 +25,8 @@ def test_an_infection_is_built_from_an_empty_model_by_clicks_alone(visit):
     assert [trace["name"] for trace in tab.traces("population")][:2] == ["cell", "infected"]
 
 
-def test_every_part_of_a_reaction_has_a_control(visit):
-    tab = visit(culture(cell_types=[{"name": "cell"}, {"name": "stem"}]))
+def test_every_part_of_a_reaction_has_a_control(load):
+    tab = load(culture(cell_types=[{"name": "cell"}, {"name": "stem"}]))
     tab.template("Something else")
     tab.type("Name", "budding")
     tab.choose("Happens to", "stem")
@@ -38,7 +38,7 @@ def test_every_part_of_a_reaction_has_a_control(visit):
     tab.page.keyboard.press("Escape")
     tab.type("Weight for 1 touched", "2")
     tab.page.get_by_role("slider", name="Bar for 0 touched").press("Home")
-    tab.settle()
+    expect(tab.field("Weight for 0 touched")).to_have_value("0")
     tab.press("Add a chemical to use or make")
     tab.type("Uses chemical", 2)
     tab.type("Makes chemical", 3)
@@ -72,8 +72,8 @@ def test_every_part_of_a_reaction_has_a_control(visit):
     assert tab.model.reaction_names == ["movement"]
 
 
-def test_renaming_follows_through_removing_says_what_goes_and_undo_brings_it_back(visit):
-    tab = visit(culture(DIVISION | {"produces": {"A": 1}}, species=[{"name": "A"}]))
+def test_renaming_follows_through_removing_says_what_goes_and_undo_brings_it_back(load):
+    tab = load(culture(DIVISION | {"produces": {"A": 1}}, species=[{"name": "A"}]))
     tab.play_for(1)
     time = tab.time
     tab.press("Cell types")
@@ -106,8 +106,8 @@ def test_renaming_follows_through_removing_says_what_goes_and_undo_brings_it_bac
     tab.until("state.model.reactions.length == 2")
 
 
-def test_the_dish_and_its_seeding_have_controls(visit):
-    tab = visit(culture())
+def test_the_dish_and_its_seeding_have_controls(load):
+    tab = load(culture())
     tab.press("Dish")
     tab.type("Width", 21)
     tab.type("Height", 5000000)
@@ -161,8 +161,8 @@ def test_the_dish_and_its_seeding_have_controls(visit):
     assert tab.read("state.frame.view.size[0]") > 21
 
 
-def test_the_schedule_is_edited_and_marked_on_the_time_axes(visit):
-    tab = visit(culture(DEATH | {"rate": 0}, DIVISION | {"rate": 0}, species=[{"name": "food"}, {"name": "drug"}]))
+def test_the_schedule_is_edited_and_marked_on_the_time_axes(load):
+    tab = load(culture(DEATH | {"rate": 0}, DIVISION | {"rate": 0}, species=[{"name": "food"}, {"name": "drug"}]))
     tab.press("Schedule", "Add a timed change")
     tab.type("At time", 1)
     tab.type("To", 70)
@@ -180,8 +180,8 @@ def test_the_schedule_is_edited_and_marked_on_the_time_axes(visit):
     assert tab.read("state.frame.now[0]") == 40
 
 
-def test_a_long_schedule_is_edited_page_by_page(visit):
-    tab = visit(culture(schedule=[{"at": n, "rates": {"movement": n}} for n in range(1, 15)]))
+def test_a_long_schedule_is_edited_page_by_page(load):
+    tab = load(culture(schedule=[{"at": n, "rates": {"movement": n}} for n in range(1, 15)]))
     tab.press("Schedule")
     expect(tab.field("At time")).to_have_count(2)
     tab.choose("Entries shown", "Entries 1 to 12")

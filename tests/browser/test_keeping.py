@@ -38,10 +38,8 @@ def open_file(tab, data):
     chooser.value.set_files({"name": "model.json", "mimeType": "application/json", "buffer": data})
 
 
-def test_a_link_a_file_a_script_and_a_reload_all_repeat_the_run(visit, tmp_path):
-    tab = visit(
-        culture(DIVISION, KILLING, species=[{"name": "drug"}]), permissions=["clipboard-read", "clipboard-write"]
-    )
+def test_a_link_a_file_a_script_and_a_reload_all_repeat_the_run(load, visit, tmp_path):
+    tab = load(culture(DIVISION, KILLING, species=[{"name": "drug"}]))
     table, end = touched(tab), tab.time
     assert table["amount_drug"].max() > 0
     plotted = tab.traces("population")[0]
@@ -68,8 +66,8 @@ def test_a_link_a_file_a_script_and_a_reload_all_repeat_the_run(visit, tmp_path)
     assert other.model == tab.model
 
 
-def test_a_broken_file_or_link_names_the_cause_and_the_model_stays(visit):
-    tab = visit(culture(DIVISION))
+def test_a_broken_file_or_link_names_the_cause_and_the_model_stays(load):
+    tab = load(culture(DIVISION))
     model = tab.model
     for document, message in ((culture(DEATH | {"rat": 1}), "reactions[1]"), (culture(format=2), "Upgrade")):
         open_file(tab, json.dumps(document).encode())
@@ -91,8 +89,8 @@ def test_a_broken_file_or_link_names_the_cause_and_the_model_stays(visit):
     assert files.from_bytes(tab.saved(tab.button("Save the file").click)) == tab.model
 
 
-def test_figures_and_the_animation_download(visit):
-    tab = visit(culture(DIVISION | {"produces": {"A": 1}}, species=[{"name": "A"}]))
+def test_figures_and_the_animation_download(load):
+    tab = load(culture(DIVISION | {"produces": {"A": 1}}, species=[{"name": "A"}]))
     tab.play_for(2)
     for title, word in (
         ("Lattice", "cell diameters"),

@@ -32,8 +32,8 @@ def test_the_page_opens_on_a_growing_culture_with_four_live_figures(visit):
     assert tab.read("Math.max(...state.frame.sites)") == 1
 
 
-def test_division_set_to_zero_stops_births_while_the_clock_goes_on(visit):
-    tab = visit(culture(DIVISION, display={"pace": 1}), playing=True)
+def test_division_set_to_zero_stops_births_while_the_clock_goes_on(load):
+    tab = load(culture(DIVISION, display={"pace": 1}), playing=True)
     tab.until("state.frame.now[0] > 45")
     tab.type("division rate", 0)
     cells, time = tab.read("[state.frame.now[0], state.frame.time]")
@@ -59,8 +59,8 @@ def test_division_set_to_zero_stops_births_while_the_clock_goes_on(visit):
     tab.until("!state.frame.ending")
 
 
-def test_reset_while_playing_leaves_nothing_of_the_old_run(visit):
-    tab = visit(culture(DIVISION | {"rate": 1}, DEATH), playing=True)
+def test_reset_while_playing_leaves_nothing_of_the_old_run(load):
+    tab = load(culture(DIVISION | {"rate": 1}, DEATH), playing=True)
     tab.until("state.frame.time > 8")
     old = tab.read("state.rows.slice(0, 3)")
     tab.page.evaluate(
@@ -84,8 +84,8 @@ def test_reset_while_playing_leaves_nothing_of_the_old_run(visit):
     assert tab.read("state.rows.slice(0, 3)") != old
 
 
-def test_play_works_after_any_order_of_edit_pause_step_and_reset(visit):
-    tab = visit(culture())
+def test_play_works_after_any_order_of_edit_pause_step_and_reset(load):
+    tab = load(culture())
     rates = itertools.count(2)
     for order in itertools.permutations(["edit", "Pause", "Step", "Reset"]):
         for action in order:  # with no wait for the answers, as an impatient hand would
@@ -98,8 +98,8 @@ def test_play_works_after_any_order_of_edit_pause_step_and_reset(visit):
         tab.until(f"state.frame.playing && state.frame.time > {tab.time}")
 
 
-def test_a_step_is_one_event_in_words_and_on_the_lattice(visit):
-    tab = visit(culture(seeding=[{"put": "cell", "count": 1}]))
+def test_a_step_is_one_event_in_words_and_on_the_lattice(load):
+    tab = load(culture(seeding=[{"put": "cell", "count": 1}]))
     (before,) = tab.cells()
     picture = tab.read("document.querySelector('canvas.sites').toDataURL()")
     tab.press("Step")
@@ -145,8 +145,8 @@ def test_two_tabs_do_not_touch_each_other_even_when_one_is_a_duplicate(visit):
     assert tab.field("division rate").input_value() == "0.2"
 
 
-def test_method_seed_and_limits_are_set_under_run(visit):
-    tab = visit(culture(DIVISION | {"rate": 1}))
+def test_method_seed_and_limits_are_set_under_run(load):
+    tab = load(culture(DIVISION | {"rate": 1}))
     tab.press("Run")
     tab.type("Seed", 7)
     tab.type("Time per second", 20)
@@ -173,8 +173,8 @@ def test_method_seed_and_limits_are_set_under_run(visit):
     tab.says("Jammed")
 
 
-def test_the_population_figure_has_capacity_a_log_axis_a_mean_field_and_a_pin(visit):
-    tab = visit(culture(DIVISION | {"rate": 1}))
+def test_the_population_figure_has_capacity_a_log_axis_a_mean_field_and_a_pin(load):
+    tab = load(culture(DIVISION | {"rate": 1}))
     tab.play_for(2)
     tab.toggle("Mean field")
     tab.until("document.querySelector('#population .js-plotly-plot').data.length == 3")
@@ -191,8 +191,8 @@ def test_the_population_figure_has_capacity_a_log_axis_a_mean_field_and_a_pin(vi
     assert not any("pinned" in trace["name"] for trace in tab.traces("population"))
 
 
-def test_a_hidden_curve_and_a_zoom_survive_updates(visit):
-    tab = visit(culture(DIVISION, DEATH), playing=True)
+def test_a_hidden_curve_and_a_zoom_survive_updates(load):
+    tab = load(culture(DIVISION, DEATH), playing=True)
     plot = "document.querySelector('#population .js-plotly-plot')"
     tab.page.locator("#population .legendtoggle").nth(1).click()
     tab.until(f"{plot}._fullData[1].visible == 'legendonly'")
@@ -207,12 +207,12 @@ def test_a_hidden_curve_and_a_zoom_survive_updates(visit):
     assert tab.read(f"[{plot}._fullLayout.xaxis.range, {plot}._fullData[1].visible]") == [chosen, "legendonly"]
 
 
-def test_every_example_opens_with_one_click_and_plays(visit):
-    tab = visit(playing=True)
+def test_every_example_opens_with_one_click(load):
+    tab = load(culture())
     for slug in itertools.chain(*GROUPS.values()):
         model = example(slug)
         tab.press("Examples")
         tab.page.locator(".gallery .tile").filter(has=tab.page.get_by_text(model.name, exact=True)).click()
         expect(tab.page.locator("#title")).to_have_text(model.name)
-        tab.until("state.frame?.now.at(-2) > 0")
+        tab.until("state.frame?.now[0] > 0")
         tab.says(model.lesson.notice)

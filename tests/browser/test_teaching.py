@@ -1,12 +1,12 @@
-import pytest
 from playwright.sync_api import expect
 
+from cellweb.examples import example
 from tests.browser.driving import DEATH, DIVISION, culture
 from tests.serving import Server
 
 
-def test_a_teacher_writes_a_lesson_that_travels_with_the_link(visit):
-    tab = visit(culture(DIVISION | {"featured": True}))
+def test_a_teacher_writes_a_lesson_that_travels_with_the_link(load, visit):
+    tab = load(culture(DIVISION | {"featured": True}))
     tab.press("Lesson")
     tab.type("Name of the model", "Monday")
     tab.type("Question", "Why does it stop?")
@@ -37,8 +37,8 @@ def test_a_teacher_writes_a_lesson_that_travels_with_the_link(visit):
     expect(student.button("Save")).to_be_visible()
 
 
-def test_students_watch_a_run_that_they_cannot_change_and_take_a_copy(visit):
-    teacher = visit(culture(DIVISION, DEATH))
+def test_students_watch_a_run_that_they_cannot_change_and_take_a_copy(load, visit):
+    teacher = load(culture(DIVISION, DEATH))
     teacher.press("Share", "Show the class a QR code or watch link")
     expect(teacher.page.get_by_role("img", name="QR code")).to_have_count(2)
     address = teacher.field("Watch my run: address").input_value()
@@ -61,9 +61,9 @@ def test_students_watch_a_run_that_they_cannot_change_and_take_a_copy(visit):
     assert teacher.table().equals(table)
 
 
-def test_names_and_lessons_stay_text(visit):
+def test_names_and_lessons_stay_text(load):
     script, link, formula = "<script>alert(1)</script>", '<a href="//example.org">x</a>', "=cmd()"
-    tab = visit(
+    tab = load(
         {
             "format": 1,
             "name": script,
@@ -86,35 +86,39 @@ def test_names_and_lessons_stay_text(visit):
     assert f"cells_{link}" in tab.table().columns
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_no_barriers_in_any_panel_or_dialog(visit, scheme):
-    tab = visit(color_scheme="light")
-    if scheme == "dark":
-        tab.press("Light or dark")
-    assert tab.read("document.documentElement.dataset.mantineColorScheme") == scheme
-    tab.example("Drug resistance")
+def test_no_barriers_in_any_panel_or_dialog_in_light_or_dark(load):
+    tab, found, schemes = load(example("drug-resistance")), [], set()
+
+    def check(within=None):
+        for _ in range(2):
+            found.extend(tab.barriers(within))
+            schemes.add(tab.read("document.documentElement.dataset.mantineColorScheme"))
+            tab.page.get_by_label("Light or dark").dispatch_event("click")
+
     tab.press("Edit killing")
     tab.type("killing rate", "x")
     tab.pick("Erase")
-    found = tab.barriers()
+    check()
     for section in ("Cell types", "Chemicals", "Dish", "Starting cells", "Schedule", "Run", "Lesson"):
         tab.press(section)
-        found += tab.barriers(".sidebar")
+        check(".sidebar")
     for buttons in (["Examples"], ["Reactions", "Add reaction"], ["Share"], ["Present", "Class link"]):
         tab.press(*buttons)
-        found += tab.barriers("[role=dialog]")
+        check("[role=dialog]")
         tab.press("Close")
-    assert found + tab.barriers() == []
+    check()
+    assert (found, schemes) == ([], {"light", "dark"})
 
 
-@pytest.mark.parametrize(("width", "height"), [(390, 844), (820, 1180)])
-def test_small_screens_stack_with_the_lattice_first_and_never_scroll_sideways(visit, width, height):
-    tab = visit(viewport={"width": width, "height": height}, is_mobile=True, has_touch=True)
-    expect(tab.page.locator("#lattice")).to_be_in_viewport(ratio=1)
-    for name in ("Simulate", "Experiments", "Methods", "Data"):
-        tab.press(name)
-        expect(tab.page.locator(f"#tab-{name.lower()} button").first).to_be_visible()
-        assert tab.read("document.documentElement.scrollWidth") == width
+def test_small_screens_stack_with_the_lattice_first_and_never_scroll_sideways(visit):
+    tab = visit(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True)
+    for width, height in ((390, 844), (820, 1180)):
+        tab.page.set_viewport_size({"width": width, "height": height})
+        for name in ("Experiments", "Methods", "Data", "Simulate"):
+            tab.press(name)
+            expect(tab.page.locator(f"#tab-{name.lower()} button").first).to_be_visible()
+            tab.until(f"document.documentElement.scrollWidth == {width}")
+        expect(tab.page.locator("#lattice")).to_be_in_viewport(ratio=1)
 
 
 def test_the_page_works_under_a_sub_path(visit):

@@ -28,8 +28,8 @@ def pictured(tab, kind, size):
 
 
 @pytest.mark.parametrize("kind", CENTRES)
-def test_a_painted_l_agrees_between_click_picture_hover_and_export(visit, kind):
-    tab = visit(culture(lattice={"kind": kind, "size": [7, 12]}, seeding=[]))
+def test_a_painted_l_agrees_between_click_picture_hover_and_export(load, kind):
+    tab = load(culture(lattice={"kind": kind, "size": [7, 12]}, seeding=[]))
     tab.pick("Paint")
     tab.choose("Brush size", "1 site")
     for site in L_SHAPE:
@@ -41,9 +41,9 @@ def test_a_painted_l_agrees_between_click_picture_hover_and_export(visit, kind):
     assert pictured(tab, kind, (7, 12)) == set(L_SHAPE) == set(tab.cells())
 
 
-def test_brushes_paint_erase_scratch_and_build_walls_at_any_zoom(visit):
+def test_brushes_paint_erase_scratch_and_build_walls_at_any_zoom(load):
     types = [{"name": "cell"}, {"name": "immune"}]
-    tab = visit(culture(lattice={"size": [1000, 1000]}, cell_types=types, seeding=[]))
+    tab = load(culture(lattice={"size": [1000, 1000]}, cell_types=types, seeding=[]))
     assert tab.read("state.frame.view.step") > 1
     tab.drag((100, 100), (160, 160))
     tab.press("Zoom in", "Zoom in", "Zoom out")
@@ -93,9 +93,9 @@ def test_a_finger_and_the_keyboard_paint_while_it_plays(visit):
     assert tab.read("state.frame.playing && scrollY") == 0
 
 
-def test_a_cubic_lattice_turns_and_is_sliced_and_painted(visit):
+def test_a_cubic_lattice_turns_and_is_sliced_and_painted(load):
     ball = {"put": "cell", "region": {"shape": "disc", "centre": [5, 5, 5], "radius": 2}}
-    tab = visit(culture(lattice={"kind": "cubic", "size": [12, 11, 10]}, seeding=[ball]))
+    tab = load(culture(lattice={"kind": "cubic", "size": [12, 11, 10]}, seeding=[ball]))
     picture = "document.querySelector('canvas.sites').toDataURL()"
     before, box = tab.read(picture), tab.page.locator("canvas.sites").bounding_box()
     tab.page.mouse.move(box["x"] + 100, box["y"] + 100)
@@ -114,8 +114,8 @@ def test_a_cubic_lattice_turns_and_is_sliced_and_painted(visit):
     assert tab.read("state.frame.now[0]") == 34
 
 
-def test_rewinding_and_playing_on_gives_the_same_future(visit):
-    tab = visit(culture(DIVISION, DEATH))
+def test_rewinding_and_playing_on_gives_the_same_future(load):
+    tab = load(culture(DIVISION, DEATH))
     tab.play_for(1)
     tab.type("death rate", 0.3)
     tab.play_for(3)
@@ -137,8 +137,8 @@ def test_rewinding_and_playing_on_gives_the_same_future(visit):
     assert (tab.model.reactions[2].rate, tab.model.schedule) == (0.1, [])
 
 
-def test_the_density_profile_follows_a_scratch(visit):
-    tab = visit(culture(seeding=[{"put": "cell"}]))
+def test_the_density_profile_follows_a_scratch(load):
+    tab = load(culture(seeding=[{"put": "cell"}]))
     tab.toggle("Density")
     tab.pick("Scratch")
     tab.drag((10, 0), (10, 29))

@@ -1,5 +1,6 @@
 import base64
 import copy
+import json
 import random
 import zlib
 
@@ -104,7 +105,7 @@ def test_mangled_requests_get_a_result_or_a_refusal(client, page, seed, set_limi
             part, key = dice.choice([(p, k) for p, k in places(message) if p in (message, command, view)] or [({}, 0)])
             part[key] = dice.choice(odd)
         route = dice.choice(["command"] * 8 + ["open", "download", "mean-field"])
-        response = client.post(f"/live/{route}", json=message)
+        response = client.post(f"/live/{route}", data=json.dumps(message), content_type="application/json")
         assert response.status_code in (200, 400, 403), (route, message)
         answered += response.status_code == 200
         query = {
@@ -126,5 +127,6 @@ def test_mangled_dash_requests_are_never_a_server_error(client):
                 key: [entry | {"value": dice.choice(ODDITIES)} for entry in callback[key]]
                 for key in ("inputs", "state")
             }
-            response = client.post("/_dash-update-component", json=body | {"output": callback["output"]})
+            text = json.dumps(body | {"output": callback["output"]})
+            response = client.post("/_dash-update-component", data=text, content_type="application/json")
             assert response.status_code < 500
