@@ -10,14 +10,18 @@ import random
 import struct
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from urllib.parse import urlencode
 
 import numpy as np
 import psutil
+from playwright.sync_api import sync_playwright
 
 from benchmarks.engine import row
+from benchmarks.page import opened
 from benchmarks.workloads import living
-from tests.serving import Server
+from tests.serving import Server, launch
 
 SECONDS = 15
 
@@ -106,15 +110,31 @@ async def lesson(server, title, count, beside=None):
         tab.close()
 
 
-async def load():
+@contextmanager
+def big_sweep(server):
+    """A real page runs 18,000 runs of the opening example, and watches them come in."""
+    with sync_playwright() as playwright:
+        page = opened(launch(playwright), server)
+        page.get_by_role("button", name="Experiments").click()
+        page.get_by_text("Sweep", exact=True).first.click()
+        page.locator("#sweep-runs").fill("2000")
+        page.get_by_text("18,000 runs").wait_for()
+        page.get_by_role("button", name="Run the sweep").click()
+        page.locator("#sweep-status", has_text="left").wait_for()
+        yield
+        page.locator("#sweep-status", has_text="left").wait_for()  # it ran throughout
+
+
+def load():
     row("Load", "Frames a second: median", "Slowest tab", "95% of controls (ms)", "Errors")
-    for case in (
-        ("30 tabs", 30),
-        ("100 tabs", 100),
-        ("30 tabs, and a million sites flat out", 30, million_sites),
+    for setting, *case in (
+        (nullcontext, "30 tabs", 30),
+        (nullcontext, "100 tabs", 100),
+        (nullcontext, "30 tabs, and a million sites flat out", 30, million_sites),
+        (big_sweep, "30 tabs, and a big sweep", 30),
     ):
-        with Server() as server:
-            await lesson(server.ready(), *case)
+        with Server() as server, setting(server.ready()), ThreadPoolExecutor() as thread:  # Playwright has its own loop
+            thread.submit(asyncio.run, lesson(server, *case)).result()
 
 
 async def memory():
@@ -144,7 +164,7 @@ async def memory():
 
 def main():
     for name in sys.argv[1:] or ["load", "memory"]:
-        asyncio.run({"load": load, "memory": memory}[name]())
+        {"load": load, "memory": lambda: asyncio.run(memory())}[name]()
         print()
 
 

@@ -63,6 +63,7 @@ const LOCAL = {
 
 function obey(command) {
   if (command.local) return LOCAL[command.local](command);
+  if (command.view?.presenter) goTo("simulate");
   if (command.view) return changeView(command.view);
   if (command.read) return setField(`field:${command.path}`, command.path, element(`field:${command.path}`).value);
   if (command.do === "example") goTo("simulate");

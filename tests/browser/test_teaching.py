@@ -25,7 +25,7 @@ def test_a_teacher_writes_a_lesson_that_travels_with_the_link(load, visit):
     expect(student.field("movement rate")).to_have_value("0")
     student.until("state.frame.time > 0")
 
-    student.press("Present")
+    student.press("Methods", "Present")
     expect(student.page.locator(".sidebar").get_by_role("slider")).to_have_count(1)
     expect(student.page.get_by_role("slider", name="division slider")).to_be_visible()
     expect(student.button("Save")).to_be_hidden()

@@ -30,7 +30,7 @@ def layout() -> Node:
     name = RUNNER.id
     return benches.bench(
         "Many runs",
-        "One run is an anecdote: chance makes the next one differ. Repeat the model to see what happens on average, "
+        "Chance makes every run differ. Repeat the model to see what happens on average, "
         "how far runs stray from that, and how often the culture dies out.",
         [
             benches.subject(RUNNER),
