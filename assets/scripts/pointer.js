@@ -112,7 +112,7 @@ export function startPointer() {
     pointerup: release,
     pointercancel: release,
     pointerleave: (event) => event.pointerType === "mouse" && ((hovered = null), showLabel()),
-    dblclick: () => brushing() || zoom(0),
+    mousedown: (event) => event.detail === 2 && !brushing() && zoom(0), // Plotly covers the page, so no dblclick comes
     keydown: onKey,
     blur: () => ((hovered = marks.cursor = null), showLabel(), draw()),
     wheel: (event) => solid() && (event.preventDefault(), zoom(event.deltaY > 0 ? 1.2 : 1 / 1.2)),

@@ -89,6 +89,30 @@ def test_a_broken_file_or_link_names_the_cause_and_the_model_stays(load):
     assert files.from_bytes(tab.saved(tab.button("Save the file").click)) == tab.model
 
 
+def test_a_model_file_can_be_dropped_on_the_page(load):
+    tab = load(culture())
+    carrying = "text => { const load = new DataTransfer(); load.items.add(new File([text], 'a.json')); return load; }"
+    dragged = tab.page.evaluate_handle(carrying, json.dumps(culture(name="Dropped")))
+    tab.page.locator("#lattice-frame").dispatch_event("drop", {"dataTransfer": dragged})
+    expect(tab.page.locator("#title")).to_have_text("Dropped")
+
+
+def test_a_hidden_tab_asks_for_no_frames_and_goes_on_when_it_is_shown(load):
+    tab = load(culture(), playing=True)
+    hide = """hidden => {
+        Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    tab.page.evaluate(hide, True)
+    asked = []
+    tab.page.on("request", lambda request: asked.append(request.url))
+    tab.page.wait_for_timeout(1000)
+    assert len(asked) <= 1  # one may have been on its way
+    time = tab.time
+    tab.page.evaluate(hide, False)
+    tab.until(f"state.frame.time > {time} + 1")
+
+
 def test_figures_and_the_animation_download(load):
     tab = load(culture(DIVISION | {"produces": {"A": 1}}, species=[{"name": "A"}]))
     tab.play_for(2)

@@ -73,6 +73,11 @@ def test_brushes_paint_erase_scratch_and_build_walls_at_any_zoom(load):
     tab.pick("Zoom")
     tab.press("Whole dish")
     assert tab.read("state.frame.view.step") > 1
+    tab.page.mouse.move(*tab.point(500, 500))
+    tab.page.mouse.wheel(0, -300)
+    tab.until("state.frame.view.first[0] > 0")
+    tab.page.mouse.dblclick(*tab.point(500, 500))
+    tab.until("state.frame.view.first[0] == 0")
 
 
 def test_a_finger_and_the_keyboard_paint_while_it_plays(visit):
