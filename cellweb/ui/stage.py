@@ -1,20 +1,36 @@
 """What the page's scripts need to draw a model's frames: empty figures, colours, and the marks on the time axes."""
 
+import itertools
 from typing import Any
 
 from cellweb.figures import curves, theme
 from cellweb.live.timeline import natural_pace
 from cellweb.model import words
+from cellweb.model.schema import Change, Model
 from cellweb.model.text import spreadsheet_safe
 from cellweb.ui.scene import Scene
 
 MOST_MARKS = 200
 
 
+def _marked(model: Model) -> list[Change]:
+    """A drag of a slider or brush is many changes, and is marked once, where it ended."""
+
+    def touched(change: Change) -> tuple[Any, ...]:
+        return change.live, list(change.rates), list(change.enabled), list(change.amounts), len(change.place)
+
+    changes, moment = [change for change in model.changes if change.at > 0], natural_pace(model) / 2
+    return [
+        change
+        for change, then in itertools.zip_longest(changes, changes[1:])
+        if not (then and change.live and touched(then) == touched(change) and then.at - change.at < moment)
+    ]
+
+
 def stage(scene: Scene) -> dict[str, Any]:
     model = scene.model
     classes = {"now": curves.classes_now, "time": curves.classes_over_time, "selection": curves.class_selection}
-    changes = [change for change in model.changes if change.at > 0]
+    changes = _marked(model)
     return {
         "figures": {
             "lattice": curves.lattice_axes(model),

@@ -91,3 +91,18 @@ def test_a_slider_keeps_its_scale_while_it_is_dragged(rate):
     rates = [rate_at(notch, "r", scales) for notch in range(NOTCHES + 1)]
     assert [notch_of(rate, "r", scales) for rate in rates] == list(range(NOTCHES + 1))
     assert (rates[0], scales) == (0, before)
+
+
+def test_a_drag_is_marked_once_on_the_time_axes(page):
+    changes = [
+        (1.0, "a", True),
+        (1.1, "a", True),
+        (1.2, "b", True),
+        (3.0, "b", True),
+        (4.0, "a", False),
+        (4.1, "a", False),
+    ]
+    model = {"format": 1, "reactions": [{"name": name, "rate": 1} for name in "ab"], "display": {"pace": 1}}
+    model["schedule"] = [{"at": at, "rates": {name: 2}, "live": live} for at, name, live in changes]
+    marks = page(do="open", model=model).do("look")["parts"]["stage"]["content"]["marks"]
+    assert [mark["at"] for mark in marks] == [1.1, 1.2, 3.0, 4.0, 4.1]
