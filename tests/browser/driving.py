@@ -34,10 +34,15 @@ class Tab:
         return self
 
     def until(self, condition):
-        """Waits for a JavaScript expression, in which `state` is the page's."""
-        self.page.wait_for_function(f"() => {{ const state = window.cellweb?.state; return {condition}; }}", polling=20)
+        """Waits for a JavaScript expression, in which `state` is the page's. Between two runs it has no frame."""
+        check = (
+            f"() => {{ const state = window.cellweb?.state; try {{ return {condition}; }} catch {{ return false; }} }}"
+        )
+        self.page.wait_for_function(check, polling=20)
 
     def read(self, expression):
+        if "state.frame" in expression:
+            self.until("state.frame")
         return self.page.evaluate(f"() => {{ const state = cellweb.state; return {expression}; }}")
 
     def settle(self):
@@ -119,6 +124,7 @@ class Tab:
 
     def play_for(self, duration):
         """Plays for at least this much model time, and pauses."""
+        self.settle()
         goal = self.time + duration
         self.press("Play")
         self.until(f"state.frame.time >= {goal} || state.frame.ending")

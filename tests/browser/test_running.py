@@ -61,7 +61,7 @@ def test_division_set_to_zero_stops_births_while_the_clock_goes_on(load):
 
 def test_reset_while_playing_leaves_nothing_of_the_old_run(load):
     tab = load(culture(DIVISION | {"rate": 1}, DEATH), playing=True)
-    tab.until("state.frame.time > 8")
+    tab.until("state.frame.time > 20")
     old = tab.read("state.rows.slice(0, 3)")
     tab.page.evaluate(
         """() => {
@@ -74,7 +74,7 @@ def test_reset_while_playing_leaves_nothing_of_the_old_run(load):
     tab.press("Reset")
     tab.until("seen.length > 40 && state.rows.length > 3")
     seen = tab.read("seen")
-    assert seen[0][0] < 8
+    assert seen[0][0] < 20
     assert all(plotted <= shown for shown, plotted in seen)
     assert [shown for shown, _ in seen] == sorted(shown for shown, _ in seen)
     assert tab.read("state.rows.slice(0, 3)") == old
