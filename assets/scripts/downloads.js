@@ -1,8 +1,8 @@
 // Files from the run on screen. Those that take long are made in the server's queue, with progress and Cancel.
+import { curvesCsv } from "./curves-csv.js";
 import { notify } from "./notices.js";
 import { ask } from "./session.js";
 import { commandButton, create, element, sleep, state } from "./state.js";
-import { table } from "./table.js";
 
 const ENDINGS = {
   model: ".json",
@@ -29,8 +29,6 @@ export function save(content, ending) {
   create("a", { href, download: words.join("-").slice(0, 60) + ending }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
-
-const quoted = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 
 function showProgress(label) {
   const bar = create("progress");
@@ -71,7 +69,7 @@ async function waitFor(job, label) {
 
 export async function download(what) {
   if (what === "series") {
-    save(`${[state.drawing.columns.map(quoted), ...table()].join("\n")}\n`, ENDINGS.series);
+    save(curvesCsv(), ENDINGS.series);
     return;
   }
   const command = { name: what, value: state.frame?.interval, number: state.rows.length, time: state.frame?.time };
