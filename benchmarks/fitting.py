@@ -22,11 +22,11 @@ import pandas as pd
 import cellweb
 from cellweb.engine.simulation import Simulation, load_kernels
 from cellweb.experiments.execution.pools import ThreadPool
-from cellweb.experiments.fitting.answers import Answer
-from cellweb.experiments.fitting.curves import Curves
-from cellweb.experiments.fitting.fit import Fit
-from cellweb.experiments.fitting.simulated_plate import DOSES, HALF, HILL
 from cellweb.experiments.variables import Variable
+from cellweb.fitting.data.curves import Curves
+from cellweb.fitting.fit import Fit
+from cellweb.fitting.report.answers import Answer
+from cellweb.fitting.simulated_plate import DOSES, HALF, HILL
 
 NOISE = 0.05
 

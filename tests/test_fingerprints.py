@@ -23,7 +23,7 @@ def both():
         ("engine/events.py", [True, True]),
         ("model/schema.py", [True, False]),
         ("experiments/batches.py", [True, False]),
-        ("experiments/fitting/candidates.py", [True, False]),
+        ("fitting/problem/candidates.py", [True, False]),
         ("live/timeline.py", [True, False]),
         ("ui/app.py", [False, False]),
     ],

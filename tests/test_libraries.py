@@ -17,7 +17,7 @@ from cellweb.measurements import read
 from cellweb.model import files
 from cellweb.ui import app
 from tests.experiments.cultures import culture, division
-from tests.measurements.test_workbooks import workbook
+from tests.measurements.formats.test_workbooks import workbook
 from tests.serving import ROOT
 
 

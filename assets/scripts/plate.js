@@ -1,4 +1,4 @@
-// A picture of the plate, on which wells are given labels by mouse, touch or keyboard. See ui/data/plate.py.
+// A picture of the plate, on which wells are given labels by mouse, touch or keyboard. See ui/data/describe/plate.py.
 import { clamp, create, element, setProps } from "./state.js";
 
 const LETTERS = "ABCDEFGHIJKLMNOP";

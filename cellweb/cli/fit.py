@@ -50,10 +50,10 @@ def handle(args: argparse.Namespace) -> None:
     model, matches = load(args.model), _matches(args.match)
     for out in (args.out, args.method_out, args.model_out):
         shared.check_out(out, args.model, args.file, *filter(None, [args.plate_map]))
-    from cellweb.experiments.fitting.answers import Answer
-    from cellweb.experiments.fitting.curves import Curves
-    from cellweb.experiments.fitting.fit import CANDIDATES, QUICK, Fit
     from cellweb.experiments.variables import find_variable
+    from cellweb.fitting.data.curves import Curves
+    from cellweb.fitting.fit import CANDIDATES, QUICK, Fit
+    from cellweb.fitting.report.answers import Answer
 
     varied = [find_variable(model, name) for name in args.vary]
     reading = data.read_from_args(args)

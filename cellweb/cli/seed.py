@@ -27,7 +27,7 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
 
 def handle(args: argparse.Namespace) -> None:
     from cellweb.experiments import arguments
-    from cellweb.measurements.seeding import seed_from, suggested_diameter
+    from cellweb.measurements.positions.seeding import seed_from, suggested_diameter
     from cellweb.model import files
 
     model = files.load(args.model)

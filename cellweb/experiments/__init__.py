@@ -1,1 +1,1 @@
-"""Many runs at once: ensembles, sweeps, fits and the paper's figures, on threads or a cluster."""
+"""Many runs at once: ensembles, sweeps and the paper's figures, on threads or a cluster."""

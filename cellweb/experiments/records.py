@@ -3,30 +3,26 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 from pydantic import BaseModel, Field, ValidationError
 
 from cellweb.experiments import arguments
 from cellweb.experiments.ensembles import Comparison, Ensemble
 from cellweb.experiments.experiment import Experiment
-from cellweb.experiments.fitting.curves import Curves
-from cellweb.experiments.fitting.fit import Fit
 from cellweb.experiments.methods.cost import RunningTimes, TrialCounts
 from cellweb.experiments.methods.equivalence import Equivalence
 from cellweb.experiments.methods.paper import Deaths, Synthesis
 from cellweb.experiments.sweeps import Axis, Sweep
 from cellweb.experiments.variables import Variable, variables
-from cellweb.measurements import QUANTITIES
 from cellweb.model.files import from_document
 from cellweb.model.schema import Model
-from cellweb.model.values import LARGEST, quoted
+from cellweb.model.values import quoted
 
 _Document = dict[str, Any]  # never text, which would be taken for a path
-_Positive = Annotated[float, Field(ge=1e-15, le=LARGEST)]
+_Shape = TypeVar("_Shape", bound="Record")
 
 
 class Record(BaseModel):
@@ -64,41 +60,8 @@ class _OfSweep(Record):
     log: list[str]
 
 
-class _AboutData(BaseModel):
-    """The fields of Curves."""
-
-    quantity: Literal[*QUANTITIES]  # type: ignore[valid-type]
-    unit: str | None
-    full: _Positive | None
-    scale: _Positive | None = None
-    value_unit: str = Field(default="", max_length=200)
-    strip_area: _Positive | None = None
-    labels: dict[str, dict[str, str]] = {}
-    conditions: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
-    matches: dict[str, str] = {}
-
-
-class FitRecord(Record):
-    """`measurements` are rows of series, time, value and, for profiles, position.
-
-    Without them, `data_digest` says which were fitted.
-    """
-
-    model: _Document
-    vary: list[str]
-    from_first_count: bool
-    candidates: list[int] = Field(min_length=1)
-    data: _AboutData
-    data_digest: str
-    measurements: list[tuple[str, float, float]] | list[tuple[str, float, float, float]] | None = None
-
-    def curves(self, table: pd.DataFrame | None = None) -> Curves:
-        """As they were fitted, of the record's own measurements or of these."""
-        if table is None:
-            rows: list[Any] = self.measurements or []
-            table = pd.DataFrame(rows, columns=["series", "time", "value", "position"][: len(rows[0]) if rows else 3])
-        return Curves(table, **dict(self.data))
+class _OfFit(Record, extra="allow"):
+    """The rest of it is read in `fitting/records.py`."""
 
 
 _FIXED: dict[str, Callable[[int, int], Experiment]] = {
@@ -112,7 +75,7 @@ _SHAPES: dict[str, type[Record]] = {
     "comparison": _OfComparison,
     "equivalence": _OfComparison,
     "sweep": _OfSweep,
-    "fit": FitRecord,
+    "fit": _OfFit,
     **dict.fromkeys(_FIXED, _OfFixedModels),
 }
 
@@ -138,14 +101,18 @@ def read_record(text: str) -> Record:
         raise ValueError("This is not the record of an experiment. Choose a JSON file saved from under some results.")
     if kind not in _SHAPES:
         raise ValueError(f"This cellweb has no experiment called {quoted(kind)}. A later release may open the record.")
+    return validated(_SHAPES[kind], document)
+
+
+def validated(shape: type[_Shape], document: _Document) -> _Shape:
     try:
-        return _SHAPES[kind].model_validate(document)
+        return shape.model_validate(document)
     except ValidationError as error:
         key = quoted(error.errors()[0]["loc"][0])
         raise ValueError(f"The record's {key} is missing or damaged. Use the file as it was saved.") from None
 
 
-def _variable(model: Model, column: str) -> Variable:
+def variable_in(model: Model, column: str) -> Variable:
     if column not in (known := variables(model)):
         raise ValueError(f"The record varies {quoted(column)}, which its model lacks. Use the file as it was saved.")
     return known[column]
@@ -165,15 +132,9 @@ def experiment_of(record: Record) -> Experiment:
         return Comparison(models, *sizes)
     if isinstance(record, _OfSweep):
         model = from_document(record.model)
-        axes = [
-            _ListedAxis(_variable(model, column), values[0], values[-1], len(values), column in record.log, (*values,))
-            for column, values in record.vary.items()
-        ]
+        axes = []
+        for column, values in record.vary.items():
+            variable, is_log = variable_in(model, column), column in record.log
+            axes.append(_ListedAxis(variable, values[0], values[-1], len(values), is_log, (*values,)))
         return Sweep(model, axes, record.until, record.runs, record.seed)
     raise ValueError("This is the record of a fit. Open it in the Data tab.")
-
-
-def fit_of(record: FitRecord, curves: Curves) -> Fit:
-    model = from_document(record.model)
-    varied = [_variable(model, column) for column in record.vary]
-    return Fit(model, curves, varied, record.seed, None, record.from_first_count, record.candidates[0])

@@ -1,7 +1,7 @@
 """People's own measurements: growth curves, density profiles and cell positions."""
 
-from cellweb.measurements.doses import Dose, doses_of
-from cellweb.measurements.quantities import QUANTITIES
+from cellweb.measurements.columns.quantities import QUANTITIES
+from cellweb.measurements.notation.doses import Dose, doses_of
 from cellweb.measurements.reader import read
 from cellweb.measurements.reading import EVERY, SECONDS, Choices, DataError, Outline, Question, Reading
 

@@ -2,18 +2,18 @@
 
 from itertools import pairwise
 
-from cellweb.measurements import names
+from cellweb.measurements.columns.quantities import quantity_named
 from cellweb.measurements.curves import read_curves
 from cellweb.measurements.formats import grid_of
-from cellweb.measurements.numbers import number
-from cellweb.measurements.own_exports import settle_columns
-from cellweb.measurements.plate_map import with_own_layout
+from cellweb.measurements.notation import names
+from cellweb.measurements.notation.numbers import number
+from cellweb.measurements.plates.plate_map import with_own_layout
 from cellweb.measurements.positions import read_positions
-from cellweb.measurements.programs import recognise
-from cellweb.measurements.quantities import quantity_named
 from cellweb.measurements.reading import Choices, DataError, Findings, Reading
-from cellweb.measurements.stacked import chosen_table, has_named_table
-from cellweb.measurements.table import Table
+from cellweb.measurements.tables.own_exports import settle_columns
+from cellweb.measurements.tables.programs import recognise
+from cellweb.measurements.tables.stacked import chosen_table, has_named_table
+from cellweb.measurements.tables.table import Table
 from cellweb.model.values import quoted
 
 PREVIEW_ROWS = 20

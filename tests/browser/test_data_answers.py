@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 import cellweb
-from cellweb.experiments.fitting.simulated_plate import DIVISION, HALF, simulated_plate
+from cellweb.fitting.simulated_plate import DIVISION, HALF, simulated_plate
 from tests.browser.data_tab import (
     circles,
     culture,
@@ -24,8 +24,8 @@ from tests.browser.data_tab import (
     upload,
 )
 from tests.browser.forms import plotted
-from tests.experiments.fitting.test_profiles import crawling
-from tests.experiments.fitting.test_types import cycle
+from tests.fitting.problem.test_profiles import crawling
+from tests.fitting.test_types import cycle
 
 HOSTILE = "<img src=x>=cmd()"
 

@@ -3,10 +3,11 @@ import json
 import pytest
 
 from cellweb.experiments.execution.pools import ThreadPool
-from cellweb.experiments.fitting.curves import Curves
-from cellweb.experiments.records import experiment_of, fit_of, read_record
+from cellweb.experiments.records import experiment_of, read_record
 from cellweb.experiments.sweeps import Axis, Sweep
 from cellweb.experiments.variables import Variable
+from cellweb.fitting.data.curves import Curves
+from cellweb.fitting.records import fit_of, fit_record
 from cellweb.measurements import read
 from cellweb.model.files import from_document, load
 from tests.serving import ROOT
@@ -31,7 +32,7 @@ def what_decides(record):
 def test_a_record_of_the_first_release_gives_the_experiment_that_saved_it(kind):
     record = read_record(json.dumps(saved(kind)))
     curves = Curves.of(read((SAMPLES / "fit-measurements.csv").read_bytes()))
-    experiment = fit_of(record, curves) if kind == "fit" else experiment_of(record)
+    experiment = fit_of(fit_record(record), curves) if kind == "fit" else experiment_of(record)
     assert what_decides(experiment.provenance()) == what_decides(saved(kind))
 
 

@@ -6,15 +6,15 @@ times, and "Temperature" is a condition if they do. Where the name says nothing,
 
 import numpy as np
 
-from cellweb.measurements import names
 from cellweb.measurements.columns.of_cells import find_cell_labels, lists_cells
 from cellweb.measurements.columns.of_labels import find_labels, label_role
 from cellweb.measurements.columns.of_times import in_order, time_column
 from cellweb.measurements.columns.of_values import find_measurements
 from cellweb.measurements.columns.roles import Columns, is_row_number
-from cellweb.measurements.headers import is_heading_time
+from cellweb.measurements.notation import names
 from cellweb.measurements.reading import DataError
-from cellweb.measurements.table import Table
+from cellweb.measurements.tables.headers import is_heading_time
+from cellweb.measurements.tables.table import Table
 from cellweb.model.values import quoted
 
 

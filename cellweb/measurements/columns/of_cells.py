@@ -1,10 +1,10 @@
 """The columns of a table in which each row is one cell."""
 
-from cellweb.measurements import names
 from cellweb.measurements.columns.of_labels import label_role
+from cellweb.measurements.columns.quantities import quantity_named
 from cellweb.measurements.columns.roles import Columns, is_row_number
-from cellweb.measurements.quantities import quantity_named
-from cellweb.measurements.table import Table
+from cellweb.measurements.notation import names
+from cellweb.measurements.tables.table import Table
 from cellweb.measurements.wording import first_few
 from cellweb.model.values import quoted
 

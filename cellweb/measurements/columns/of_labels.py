@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from cellweb.measurements import names, wells
+from cellweb.measurements.columns.labels import folded
+from cellweb.measurements.columns.quantities import quantity_named
 from cellweb.measurements.columns.roles import LABELS, Columns
-from cellweb.measurements.labels import folded
-from cellweb.measurements.populations import are_populations
-from cellweb.measurements.quantities import quantity_named
+from cellweb.measurements.notation import names, wells
+from cellweb.measurements.notation.populations import are_populations
 from cellweb.measurements.reading import LabelRole
-from cellweb.measurements.table import Table
+from cellweb.measurements.tables.table import Table
 from cellweb.model.values import quoted
 
 

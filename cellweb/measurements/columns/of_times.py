@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cellweb.measurements import names
+from cellweb.measurements.columns.quantities import quantity_named
 from cellweb.measurements.columns.roles import is_row_number
-from cellweb.measurements.quantities import quantity_named
+from cellweb.measurements.notation import names
+from cellweb.measurements.notation.times import LETTERED, duration
 from cellweb.measurements.reading import DataError
-from cellweb.measurements.table import Table
-from cellweb.measurements.times import LETTERED, duration
+from cellweb.measurements.tables.table import Table
 from cellweb.model.values import quoted
 
 

@@ -6,14 +6,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cellweb.measurements import names, programs, wells
+from cellweb.measurements.columns.labels import folded
+from cellweb.measurements.columns.quantities import QUANTITIES, quantity_named
 from cellweb.measurements.columns.roles import LABELS, Columns
-from cellweb.measurements.labels import folded
-from cellweb.measurements.numbers import is_missing
-from cellweb.measurements.populations import are_populations
-from cellweb.measurements.quantities import QUANTITIES, quantity_named
+from cellweb.measurements.notation import names, wells
+from cellweb.measurements.notation.numbers import is_missing
+from cellweb.measurements.notation.populations import are_populations
 from cellweb.measurements.reading import DataError
-from cellweb.measurements.table import Table
+from cellweb.measurements.tables import programs
+from cellweb.measurements.tables.table import Table
 
 _INCUBATED = 4, 65  # °C
 _TOTALS = frozenset({"total", "sum", "all"})

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cellweb.measurements import names
+from cellweb.measurements.notation import names
 from cellweb.measurements.reading import LabelRole
-from cellweb.measurements.table import Table
+from cellweb.measurements.tables.table import Table
 from cellweb.measurements.wording import first_few
 
 # A part is a field or tile of one dish. A note is whatever else an instrument or a person wrote down.

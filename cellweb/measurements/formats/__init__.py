@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from defusedxml import ElementTree
 
-from cellweb.measurements import programs
 from cellweb.measurements.formats import xls
 from cellweb.measurements.formats.archives import Archive
 from cellweb.measurements.formats.cell_counter import marker_grid
@@ -14,8 +13,9 @@ from cellweb.measurements.formats.prism import prism_sheets
 from cellweb.measurements.formats.sheets import Sheet, chosen_sheet
 from cellweb.measurements.formats.text import delimited_grid, text_of
 from cellweb.measurements.formats.xlsx import xlsx_sheets
-from cellweb.measurements.grid import Grid
 from cellweb.measurements.reading import DataError, Findings
+from cellweb.measurements.tables import programs
+from cellweb.measurements.tables.grid import Grid
 from cellweb.model.values import quoted
 from cellweb.settings import MEGABYTE, limits
 

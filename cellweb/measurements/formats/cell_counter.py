@@ -3,8 +3,8 @@
 import re
 from xml.etree.ElementTree import Element
 
-from cellweb.measurements.grid import Grid, Row
 from cellweb.measurements.reading import DataError
+from cellweb.measurements.tables.grid import Grid, Row
 
 
 def marker_grid(root: Element, text: str) -> Grid:

@@ -5,9 +5,9 @@ from itertools import zip_longest
 from xml.etree.ElementTree import Element
 
 from cellweb.measurements.formats.sheets import FilledRows, Sheet
-from cellweb.measurements.layout import distinct
-from cellweb.measurements.numbers import is_ambiguous
+from cellweb.measurements.notation.numbers import is_ambiguous
 from cellweb.measurements.reading import DataError, Findings
+from cellweb.measurements.tables.layout import distinct
 from cellweb.measurements.wording import counted
 from cellweb.model.values import quoted
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from cellweb.measurements.grid import Grid
-from cellweb.measurements.numbers import is_ambiguous, is_number
+from cellweb.measurements.notation.numbers import is_ambiguous, is_number
 from cellweb.measurements.reading import DataError, Findings
+from cellweb.measurements.tables.grid import Grid
 from cellweb.measurements.wording import first_few
 from cellweb.model.values import quoted
 from cellweb.settings import MEGABYTE, limits

@@ -5,11 +5,11 @@ import io
 import re
 from collections.abc import Iterator
 
-from cellweb.measurements.grid import Grid
-from cellweb.measurements.numbers import is_number
-from cellweb.measurements.own_exports import is_own_header
+from cellweb.measurements.notation.numbers import is_number
+from cellweb.measurements.notation.times import is_time
 from cellweb.measurements.reading import DataError, Findings
-from cellweb.measurements.times import is_time
+from cellweb.measurements.tables.grid import Grid
+from cellweb.measurements.tables.own_exports import is_own_header
 from cellweb.model.text import decode
 from cellweb.model.values import quoted
 

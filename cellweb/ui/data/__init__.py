@@ -4,20 +4,11 @@ from typing import Any
 
 from dash import Dash
 
-from cellweb.ui.data import (
-    answer,
-    corrections,
-    description,
-    fitting,
-    loading,
-    overlay,
-    plate,
-    preview,
-    questions,
-    seeding,
-    selection,
-)
-from cellweb.ui.data.uploads import Uploads
+from cellweb.ui.data.describe import description, plate, questions
+from cellweb.ui.data.load import loading, preview
+from cellweb.ui.data.result import answer, fitting, overlay, seeding
+from cellweb.ui.data.state import corrections, selection
+from cellweb.ui.data.state.uploads import Uploads
 from cellweb.ui.nodes import Node, hint, html
 from cellweb.ui.services import Services
 

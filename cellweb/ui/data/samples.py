@@ -32,7 +32,7 @@ def sample_runs(model: Model) -> "Ensemble":
 
 def simulated_counts(runs: "Ensemble") -> tuple[bytes, str]:
     """A CSV file as a laboratory might save it, from the finished `sample_runs`, and how it was made."""
-    from cellweb.experiments.fitting.influence import influential
+    from cellweb.fitting.problem.influence import influential
 
     model, table = runs.model, runs.table()
     if not table["cells"].any():

@@ -1,0 +1,31 @@
+"""The scale on which measurements and runs are compared."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellweb.fitting.data.observations import Array
+
+
+@dataclass(frozen=True)
+class Transform:
+    """A square root for small values and a logarithm for large ones, under which counts vary about evenly.
+
+    Its arrays have an entry for each target: where the one turns into the other, and the size of one cell.
+    """
+
+    knee: Array
+    cell: Array
+
+    @classmethod
+    def of(cls, largest: Array, cell: Array) -> "Transform":
+        return cls(np.maximum(10 * cell, 0.005 * largest), cell)
+
+    def __call__(self, sizes: Array) -> Array:
+        return 2 * np.arcsinh(np.sqrt(sizes / self.knee))
+
+    def undone(self, transformed: Array) -> Array:
+        return self.knee * np.sinh(np.maximum(0, transformed) / 2) ** 2
+
+    def slope(self, sizes: Array) -> Array:
+        return 1 / np.sqrt((sizes + self.cell / 2) * (sizes + self.knee))

@@ -1,0 +1,1 @@
+"""What follows from the fitted rates: doubling times, diffusivities, doses, figures and a paragraph of method."""

@@ -1,0 +1,1 @@
+"""Plates and other vessels, and the maps that say what is in each well."""

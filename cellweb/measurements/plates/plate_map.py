@@ -1,0 +1,196 @@
+"""Plate maps, which say what is in each well, and their use on series that are named by well."""
+
+from dataclasses import replace
+from itertools import zip_longest
+
+import pandas as pd
+
+from cellweb.measurements.columns.labels import one_spelling, plain_numbers
+from cellweb.measurements.formats import grid_of
+from cellweb.measurements.notation import names, wells
+from cellweb.measurements.notation.numbers import is_missing
+from cellweb.measurements.plates.vessels import VESSELS
+from cellweb.measurements.reading import Choices, DataError, Findings, LabelRole, Reading
+from cellweb.measurements.tables import drawn_plates
+from cellweb.measurements.tables.grid import Grid, Row, cell_at, filled, first_cell, tidy
+from cellweb.measurements.tables.layout import SEARCHED_ROWS, distinct
+from cellweb.measurements.tables.stacked import Block, has_named_table
+from cellweb.measurements.wording import counted, first_few
+from cellweb.model.text import without_guard
+from cellweb.model.values import quoted
+
+_MOST_ROWS = 2000
+_NO_CELLS = frozenset({"blank", "blk", "empty", "unused", "medium only", "media only", "no cells"})
+_SHAPES = "Give a grid with 1, 2, 3… along the top and A, B, C… down the side, or a table with a column of wells."
+
+
+def read_plate_map(data: bytes | str, filename: str = "") -> pd.DataFrame:
+    """A row for each labelled well, and a column of text for each grid, or for each column of a list of wells."""
+    findings = Findings(Choices())
+    grid = grid_of(data, quoted(filename) if filename else "The plate map", findings, _has_wells, of_words=True)
+    grid = grid[:_MOST_ROWS]
+    labels = _from_grids(_plates(grid)) or _from_list(grid) or _from_bare_grid(grid)
+    if not any(labels.values()):
+        raise DataError(f"No plate map was found. {_SHAPES}")
+    return _frame(labels, findings)
+
+
+def _has_wells(grid: Grid) -> bool:
+    """Whether a sheet may be a map. One that has times holds the measurements."""
+    is_listed = sum(any(map(wells.well_name, row[:5])) for row in grid.rows) > 1
+    return bool(_plates(grid)) or (is_listed and not has_named_table(grid))
+
+
+def _frame(labels: dict[str, dict[str, str]], findings: Findings) -> pd.DataFrame:
+    columns = {}
+    for name, texts in labels.items():
+        kept = {well: without_guard(text) for well, text in texts.items() if not is_missing(text)}
+        if kept:
+            spelt = plain_numbers(findings, one_spelling(list(kept.values()), findings))
+            columns[name] = pd.Series(spelt, index=list(kept), dtype=object)
+    frame = pd.DataFrame(columns).fillna("")
+    return frame.loc[sorted(frame.index, key=lambda well: (well[0], int(well[1:])))].rename_axis("well")
+
+
+def _plates(grid: Grid) -> list[Block]:
+    blocks, start = [], 0
+    for index in range(len(grid.rows) - 1):
+        if index >= start and drawn_plates.plate_columns(grid.rows[index], grid.rows[index + 1]):
+            end = drawn_plates.plate_end(grid, index)
+            blocks.append(Block(grid[start:index], grid[index:end], "plate"))
+            start = end
+    return blocks
+
+
+def _title(plate: Block, is_alone: bool) -> str:
+    """A grid is named in its corner or just above it. The title of a lone grid is more often that of the file."""
+    corner = " ".join(first_cell(plate.body.rows[0]).split())
+    above = [" ".join(first_cell(row).split()) for row in plate.titles.rows[-1:] if filled(row) == 1]
+    for title in (corner, *above):
+        is_word = any(map(str.isalpha, title)) and names.key(title) not in ("row", "rows", "well", "wells", "rowcol")
+        if is_word and (not is_alone or names.label_role(title) in ("condition", "population")):
+            return title[:80]
+    return "condition"
+
+
+def _from_grids(plates: list[Block]) -> dict[str, dict[str, str]]:
+    titles = distinct([_title(plate, len(plates) == 1) for plate in plates])
+    return {
+        title: {well: text for well, text, _ in drawn_plates.plate_cells(plate.body)}
+        for title, plate in zip(titles, plates, strict=True)
+    }
+
+
+def _from_list(grid: Grid) -> dict[str, dict[str, str]]:
+    """A column of wells, or one of rows and one of columns, and beside it the labels."""
+    for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
+        above = _heading(grid.rows[max(0, index - 2) : index])
+        keys = [names.key(name).removeprefix("well") for name in above]
+        places = [keys.index(key) for key in ("row", "column", "col") if key in keys][:2]
+        if len(places) < 2 or keys[places[0]] != "row":
+            places = [place for place, cell in enumerate(row) if wells.well_name(cell)]
+            places = ([place for place in places if "well" in cell_at(above, place).lower()] or places)[:1]
+        if places and filled(row) + filled(above) > len(places) and _well(row, places):
+            return _listed(grid[index:], above, places)
+    return {}
+
+
+def _heading(rows: list[Row]) -> list[str]:
+    """The last of the rows, unless it holds the units of the names in the one before."""
+    before, last = [list[str](), list[str](), *map(tidy, rows)][-2:]
+    if filled(before) > 1 and before[0] and is_missing(last[0]):
+        pairs = zip_longest(before, last, fillvalue="")
+        return [name if is_missing(unit) else f"{name} ({unit.strip('()[]')})" for name, unit in pairs]
+    return last if filled(last) > 1 else []
+
+
+def _well(row: Row, places: list[int]) -> str | None:
+    cells = [cell_at(row, place) for place in places]
+    return wells.well_name(cells[0]) if len(cells) == 1 else wells.well_at(*cells)
+
+
+def _listed(grid: Grid, heading: list[str], places: list[int]) -> dict[str, dict[str, str]]:
+    others = [place for place in range(min(100, max(map(len, grid.rows)))) if place not in places]
+    others = [place for place in others if names.key(cell_at(heading, place)) not in names.BOOKKEEPING | {"well"}]
+    titles = distinct([cell_at(heading, place) or "condition" for place in others])
+    found: dict[str, list[str]] = {}
+    for row, line in zip(grid.rows, grid.lines, strict=True):
+        if (well := _well(row, places)) is None:
+            if filled(row) > 1:
+                text = quoted(" ".join(cell_at(row, place) for place in places))
+                raise DataError(f"Line {line} of the plate map: {text} is not a well. Write wells like B2.")
+            continue
+        texts = tidy([cell_at(row, place) for place in others])
+        if found.setdefault(well, texts) != texts:
+            raise DataError(f"Line {line} of the plate map labels the well {well} a second time. Keep one plate.")
+    return {title: {well: texts[count] for well, texts in found.items()} for count, title in enumerate(titles)}
+
+
+def _from_bare_grid(grid: Grid) -> dict[str, dict[str, str]]:
+    """Without numbers, only rows that are lettered, or the shape of a whole plate, say which well is which."""
+    rows = [tidy(row) for row in grid.rows]
+    letters = [row[0].upper() for row in rows]
+    if len(rows) > 1 and "".join(letters) in wells.ROWS and all(letters):
+        rows = [row[1:25] for row in rows]
+    elif (len(rows), max(map(len, rows))) in {(v.rows, v.columns) for v in VESSELS.values() if v.rows > 1}:
+        letters = list(wells.ROWS)
+    else:
+        return {}
+    cells = (
+        (letter, count, text) for letter, row in zip(letters, rows, strict=False) for count, text in enumerate(row, 1)
+    )
+    return {"condition": {f"{letter}{count}": text for letter, count, text in cells}}
+
+
+def with_plate_map(reading: Reading, plate: pd.DataFrame) -> Reading:
+    """The reading with the map's labels. Wells that the map leaves out, or calls blank, are dropped."""
+    if "well" not in reading.labels:
+        raise DataError("A plate map needs series that are named by well, such as B2, and these are not.")
+    plate = plate[(plate != "").any(axis="columns")]
+    blank = plate.index[plate.map(lambda text: text.casefold() in _NO_CELLS).any(axis="columns")]
+    measured = reading.labels["well"]
+    kept = measured[measured.isin(plate.index.difference(blank))]
+    if kept.empty:
+        mapped, own = first_few(list(plate.index), 4), first_few(list(measured.unique()), 4)
+        raise DataError(f"The plate map labels none of the wells that were measured, {own}. It has {mapped or 'none'}.")
+    added = plate.loc[kept].set_axis(kept.index).rename(columns={"well": "well label"})
+    own_labels = reading.labels.loc[kept.index].drop(columns=added.columns, errors="ignore")
+    roles: dict[str, LabelRole] = {name: _role(name) for name in added.columns}
+    roles |= {name: reading.roles[name] for name in own_labels.columns}
+
+    notes = [f"The plate map labels {counted(kept.nunique(), 'well')} by {first_few(list(added), quote=True)}."]
+    for left, reason in (
+        (measured[measured.isin(blank)], "the map calls blank. Nothing was subtracted"),
+        (measured[~measured.isin(plate.index)], "the map does not label"),
+    ):
+        if len(left):
+            named = dict.fromkeys(well or str(series) for series, well in left.items())
+            notes.append(f"Left out {first_few(list(named))}, which {reason}.")
+    if len(absent := plate.index.difference(blank).difference(pd.Index(measured))):
+        notes.append(f"The map also labels {first_few(list(absent))}, where nothing was measured.")
+    table = reading.table[reading.table["series"].isin(kept.index)].reset_index(drop=True)
+    return replace(reading, table=table, labels=added.join(own_labels), roles=roles, notes=reading.notes + notes)
+
+
+def _role(name: str) -> LabelRole:
+    """Each well is a culture of its own, so on a map even a cell type is a condition."""
+    return "replicate" if names.label_role(name) == "replicate" else "condition"
+
+
+def with_own_layout(reading: Reading, plates: list[Block]) -> Reading:
+    """Some instruments write the plate's layout into their export. It is used if it labels every series."""
+    titles = [" ".join(cell for row in (*p.titles.rows[-2:], p.body.rows[0]) for cell in row) for p in plates]
+    layouts = [
+        plate for plate, title in zip(plates, titles, strict=True) if {"layout", "map"} & set(names.words(title))
+    ]
+    if not layouts or "well" not in reading.labels:
+        return reading
+    plate = _frame(_from_grids(layouts[:1]), Findings(Choices()))
+    if not reading.labels["well"].isin(plate.index).all():
+        return reading
+    labels = plate.loc[reading.labels["well"]].set_axis(reading.labels.index)
+    name = str(labels.columns[0])
+    if name in reading.labels:
+        return reading
+    notes = [*reading.notes, f"The file's own layout of the plate gives each well its {quoted(name)}."]
+    return replace(reading, labels=labels.join(reading.labels), roles={name: "condition", **reading.roles}, notes=notes)

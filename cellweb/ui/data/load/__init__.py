@@ -1,0 +1,1 @@
+"""The first step: getting measurements in, and showing what was understood of them."""

@@ -1,0 +1,89 @@
+"""A fit's answer in words and numbers: what to lead with, what to doubt, and the conditions in a table."""
+
+import math
+from typing import TYPE_CHECKING
+
+from cellweb.model.values import quoted
+from cellweb.model.words import capital
+from cellweb.ui.nodes import Node, hint, html
+
+if TYPE_CHECKING:
+    from cellweb.fitting.report.answers import Answer
+
+_MOST_HEADLINES, _MOST_DOUBTS, _MOST_ROWS = 4, 3, 48
+
+
+def _headlines(answer: "Answer") -> list[str]:
+    """Where each of many conditions would have a sentence, one gives their range."""
+    from cellweb.fitting.verdicts import rounded
+
+    lines, doses = answer.headlines(), [found.verdict for found in answer.dose_responses]
+    if len(lines) - len(doses) <= _MOST_HEADLINES:
+        return lines
+    times = [each for each in answer.doubling_times if each.name == "doubling time" and each.high < math.inf]
+    times.sort(key=lambda each: each.estimate)
+    ends = [
+        f"{rounded(t.estimate)} {t.unit}".strip() + f" in {quoted(t.condition)}" for t in times[:1] + times[1:][-1:]
+    ]
+    told = [f"Cells with room to grow double every {', and up to '.join(ends)}."] * bool(ends)
+    if others := len(answer.doubling_times) - len(times):
+        told.append(f"In {others:,} of {len(answer.doubling_times):,} conditions they may not multiply at all.")
+    return [" ".join(told)] * bool(told) + doses
+
+
+def lead(answer: "Answer") -> list[Node]:
+    """Of several conditions, only the rates in doubt have a sentence: the table has the rest."""
+    fit, warnings = answer.fit, answer.fit.warnings()
+    doubtful = {found.verdict for found in answer.dose_responses if not found.pinned}
+    is_sound = not any(outcome.disagreement or outcome.miss for outcome in fit.outcomes.values()) and fit.is_finished
+    estimates = fit.estimates()
+    is_sound = is_sound and any(each.pinned for each in estimates if each.variable)
+    if any(outcome.miss for outcome in fit.outcomes.values()):
+        warnings.append("The size of the dish, the model and the times to use are all set in step 2.")
+    if len(fit.conditions) > 1:
+        unsure = [each for each in estimates if each.variable and not each.pinned]
+        estimates = unsure[:_MOST_DOUBTS] + [each for each in estimates if not each.variable]
+        warnings += [f"In all, {len(unsure):,} rates are in doubt."] * (len(unsure) > _MOST_DOUBTS)
+    return [
+        *(
+            html.P(line, className="headline" + " doubt" * (line in doubtful or not is_sound))
+            for line in _headlines(answer)
+        ),
+        *(html.P(each.verdict, className="verdict" + " doubt" * (not each.pinned)) for each in estimates),
+        *[html.Div(*map(html.P, warnings), className="verdict doubt caution")] * bool(warnings),
+    ]
+
+
+def _interval(estimate: float, low: float, high: float) -> str:
+    from cellweb.fitting.verdicts import rounded
+
+    if high < math.inf:
+        return f"{rounded(estimate)} ({rounded(low)} to {rounded(high)})"
+    return f"over {rounded(low)}" if low < math.inf else "never"
+
+
+def table(answer: "Answer") -> list[Node]:
+    """A row for each condition, if there are several."""
+    fit = answer.fit
+    if len(fit.conditions) < 2:
+        return []
+    doubts = {(each.condition, f"{each.name} rate") for each in fit.estimates() if each.variable and not each.pinned}
+    if len(fit.problem.reactions) == 1:  # two rates can trade off, and still give a sure doubling time
+        doubts |= {(condition, name) for condition, _ in doubts for name in ("doubling time", "halving time")}
+    numbers = answer.table()
+    numbers = numbers[~numbers["quantity"].str.startswith("half-effect dose") & (numbers["quantity"] != "scale")]
+    columns: dict[str, dict[str, str]] = {}
+    for condition, name, estimate, low, high, unit in numbers.itertuples(index=False):
+        cells = columns.setdefault(capital(name) + f" ({unit})" * bool(unit), {})
+        cells[condition] = _interval(estimate, low, high) + ", in doubt" * ((condition, name) in doubts)
+    rows = (
+        html.Tr(html.Th(name[:80], scope="row"), *(html.Td(cells.get(name, "–")) for cells in columns.values()))
+        for name in fit.conditions[:_MOST_ROWS]
+    )
+    head = html.Thead(html.Tr(*(html.Th(title, scope="col") for title in ["Condition", *columns])))
+    more = f" These are the first {_MOST_ROWS}; the CSV files have all." * (len(fit.conditions) > _MOST_ROWS)
+    return [html.Table(head, html.Tbody(*rows), className="numbers"), hint(f"In brackets: 95% intervals.{more}")]
+
+
+def method(answer: "Answer") -> str:
+    return " ".join([answer.method(), *answer.fit.remarks()])
