@@ -1,6 +1,8 @@
 """One plain message for whatever is wrong with a model: the place, the cause and the mend."""
 
+import inspect
 import re
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +22,14 @@ class ModelError(ValueError):
         place = "".join(f"[{step}]" if isinstance(step, int) else f".{step[:60]}" for step in path).lstrip(".")
         place += f" ({quoted(title)})" if title else ""
         super().__init__(f"{place}: {self._cause}" if place else self._cause)
+
+
+def warn(message: str) -> None:
+    """A UserWarning that points at the user's own line, however deep in cellweb it arose."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cellweb":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def cause_of(error: Exception) -> str:

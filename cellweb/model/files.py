@@ -4,16 +4,16 @@ import base64
 import binascii
 import json
 import os
-import re
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
 from pydantic import ValidationError
 
-from cellweb.model import checks, references, values
-from cellweb.model.errors import ModelError, translated
+from cellweb.model import checks, json_text, references, values
+from cellweb.model.errors import ModelError, translated, warn
 from cellweb.model.references import Document
 from cellweb.model.schema import FORMAT, Model
 from cellweb.model.text import decode
@@ -24,17 +24,25 @@ LINK_PREFIX = "m1="
 
 
 def load(source: Model | Document | str | os.PathLike[str]) -> Model:
-    """A checked model from the path of a model file or from a dict. Raises ModelError."""
+    """A checked model from the path of a model file or from a dict.
+
+    Raises ModelError, and gives a UserWarning for what is allowed but is probably a slip.
+    """
     if isinstance(source, Model):
         return source
-    if not isinstance(source, str | os.PathLike):
-        return from_document(source)
+    document = parse_json(_read(source)) if isinstance(source, str | os.PathLike) else source
+    model = from_document(document)
+    for caution in cautions(document):
+        warn(caution)
+    return model
+
+
+def _read(path: str | os.PathLike[str]) -> bytes:
     try:
-        with Path(source).open("rb") as file:
-            data = file.read(limits().max_model_mb * MEGABYTE + 1)
+        with Path(path).open("rb") as file:
+            return file.read(limits().max_model_mb * MEGABYTE + 1)
     except OSError as error:
-        raise ModelError(f"Cannot read {os.fspath(source)}: {error.strerror}. Check the file's name") from None
-    return from_bytes(data)
+        raise ModelError(f"Cannot read {os.fspath(path)}: {error.strerror}. Check the file's name") from None
 
 
 def from_bytes(data: bytes) -> Model:
@@ -47,33 +55,13 @@ def parse_json(data: bytes) -> Any:
             f"The model is larger than {limits().max_model_mb} MB. Shorten it, or raise CELLWEB_MAX_MODEL_MB"
         )
     try:
-        text = decode(data)[0]
-        if not text.strip():
-            raise ModelError("The file is empty. Choose a model saved by cellweb")
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except json.JSONDecodeError as error:
-        rest = error.doc[error.pos :].rstrip()  # nothing, or the start of a number, a word or an escape
-        cut_off = error.msg.startswith("Unterminated") or (
-            re.fullmatch(r"[\w.+\\-]{0,6}", rest) and error.doc.lstrip()[0] == "{" and error.msg != "Extra data"
-        )
-        cause = "the file ends too early" if cut_off else error.msg.removesuffix(" at").lower()
-        mend = "Get the whole file again" if cut_off else "A model file is JSON: check the commas, quotes and brackets"
-        raise ModelError(f"Line {error.lineno}, column {error.colno}: {cause}. {mend}") from None
+        return json_text.parse(decode(data)[0])
     except RecursionError:
         raise _too_deep() from None
     except ModelError:
         raise
     except ValueError:
         raise ModelError("The file holds a number too long to read, or is not text. Choose a model file") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
-    document: Document = {}
-    for key, value in pairs:
-        if key in document:
-            raise ModelError(f"The key {values.quoted(key)} is given twice in one object. Keep one")
-        document[key] = value
-    return document
 
 
 def _too_deep() -> ModelError:
@@ -130,6 +118,48 @@ def _with_plain_keywords(model: Model) -> Model:
     return Model.model_validate(document)
 
 
+def cautions(document: Any) -> list[str]:
+    """Sentences about what is allowed in a parsed document, but is probably a slip. A Model no longer shows it."""
+    unsized = [(place, key) for place, placement in _placements(document) if (key := _null_size(placement))]
+    if not unsized:
+        return []
+    place, key = unsized[0]
+    others = f" The same goes for {len(unsized) - 1:,} more." if len(unsized) > 1 else ""
+    return [
+        f"{place}: “{key}” is null, so this placement takes every site that it can.{others} "
+        "Give a number, or leave the key out if all are meant."
+    ]
+
+
+def _tidied(part: Any) -> Document:
+    """With its keys as the schema reads them. Anything but an object has none."""
+    return {values.keyword(key): value for key, value in part.items()} if isinstance(part, dict) else {}
+
+
+def _listed(part: Document, key: str, prefix: str = "") -> Iterator[tuple[str, Document]]:
+    """Each entry of a list, with its place as messages write it."""
+    if isinstance(entries := part.get(key), list | tuple):
+        for index, entry in enumerate(entries):
+            yield f"{prefix}{key}[{index}]", _tidied(entry)
+
+
+def _placements(document: Any) -> Iterator[tuple[str, Document]]:
+    model = _tidied(document)
+    yield from _listed(model, "seeding")
+    for place, change in _listed(model, "schedule"):
+        yield from _listed(change, "place", f"{place}.")
+    for place, button in _listed(_tidied(model.get("lesson")), "tries", "lesson."):
+        yield from _listed(button, "seeding", f"{place}.")
+        yield from _listed(button, "place", f"{place}.")
+
+
+def _null_size(placement: Document) -> str | None:
+    """The key that is null, if nothing else says how many sites the placement takes."""
+    if any(placement.get(key) is not None for key in ("count", "fraction", "pour")):
+        return None
+    return next((key for key in ("count", "fraction") if key in placement), None)
+
+
 def to_document(model: Model) -> Document:
     """Plain data with defaults left out, except those that edits refer to."""
     document = model.model_dump(exclude_defaults=True)
@@ -151,7 +181,7 @@ def _to_keep(model: Model) -> Document:
 
 def has_another_stream(document: Document) -> bool:
     """Whether the release that saved this valid document drew another run from its seed than this one does."""
-    given = {values.keyword(key): value for key, value in document.items() if value is not None}
+    given = {key: value for key, value in _tidied(document).items() if value is not None}
     return "seed" in given and values.number(given.get("random_stream", RANDOM_STREAM)) != RANDOM_STREAM
 
 

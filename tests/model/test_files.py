@@ -124,6 +124,15 @@ SAVED = {
     "whole numbers as decimals": json.dumps(json.loads(TEXT, parse_int=float)).encode(),
     "a stray space in a name": TEXT.replace('"cell": "sain"', '"cell": "sain "').encode(),
     "null for what is absent": TEXT.replace('"name": "decay"', '"name": "decay", "cell": null').encode(),
+    "in a code fence": f"```json\n{TEXT}```\n".encode(),
+    "in a fence of tildes, with CRLF": f"~~~\n{TEXT}~~~\n".replace("\n", "\r\n").encode(),
+    "in a message": f'Here is the "model {{v2}}:\n\n``` JSON\n{TEXT}```\nTry it {{today}}.'.encode(),
+    "the top of a fence": f"```json\n{TEXT}".encode(),
+    "the foot of a fence": f"{TEXT}```".encode(),
+    "comment lines": f'// a "model\n#2 of 3\n{TEXT}\n  # the end'.encode(),
+    "comments after values": TEXT.replace(",\n", ", // why\n", 3).replace("},\n", "}, # so\n", 2).encode(),
+    "a comment over lines": TEXT.replace("{", '{/* "seed": 1,\n * gone */', 1).encode(),
+    "indented by a web page": TEXT.replace("\n  ", "\n\u00a0\u00a0").encode(),
 }
 
 
@@ -141,6 +150,22 @@ def test_a_file_saved_another_way_is_the_same_model(how, tmp_path):
         (b"[]", "A model is an object"),
         (b"\x89PNG\r\n\x1a\n\0\0", "Line 1, column 1.*is JSON"),
         (b'{"format": 1,\n"reactions": [] "seed": 1}', "Line 2, column 17"),
+        (b'```json\n/* a\n*/ {"format": 1 "seed": 1}\n```', "Line 3, column 17"),
+        (b"// nothing\n", "file is empty"),
+        (b"```\n{}\n```\n```\n{}\n```", "more than one block of code"),
+        (b'```json {"format": 1} ```', "column 1: this code fence"),
+        (b'model = {"format": 1}', "does not begin with {"),
+        (b'{"format": 1}}, "seed": 1}', "column 14: the model has ended"),
+        (b'{"format": 1, "reactions": [],\n}', "Remove that comma"),
+        ("{“format”: 1}".encode(), "column 2: this quote is curly"),
+        (b"{'format': 1}", "single quote"),
+        (b'{"seed": None}', "true, false or null"),
+        (b'{"reactions": [...]}', "left out here"),
+        (b"{\\rtf1\\ansi", "rich text"),
+        (b'{"seed": 1//2\n}', "Line 1, column 11"),
+        (b'{"cell_types": [{"colour": #0072b2,\n"name": "a"}]}', "Line 1, column 28"),
+        (b'x"' + b'\\"' * 10**6, "Line 1, column 1"),
+        (b"x" + b"/* " * 10**6, "Line 1, column 1"),
         (b'{"format": 1, "format": 1}', "“format” is given twice"),
         (b'{"format": 1, "seed": 1, "Seed": 2, "reactions": []}', "“Seed” is given twice"),
         (b'{"format": 3, "novelty": true}', "Upgrade cellweb"),
@@ -156,6 +181,38 @@ def test_a_file_saved_another_way_is_the_same_model(how, tmp_path):
 def test_a_broken_file_names_the_place_and_the_cause(data, message):
     with pytest.raises(ModelError, match=message):
         files.from_bytes(data)
+
+
+def test_what_looks_like_a_comment_or_a_fence_stays_in_a_models_own_text():
+    name = 'a // b # c /* d */ "e" ``` \u00a0 \\'
+    text = json.dumps({"format": 1, "name": name, "reactions": []}, ensure_ascii=False)
+    assert files.from_bytes(f"```\n// note\n{text}\n```".encode()).name == name
+
+
+@pytest.mark.parametrize(
+    ("part", "place"),
+    [
+        (lambda null: {"seeding": [{"put": "wall", "count": 1}, null]}, r"seeding\[1\]"),
+        (lambda null: {"Schedule": [{"at": 0, "Place": [null]}]}, r"schedule\[0\].place\[0\]"),
+        (lambda null: {"lesson": {"tries": [{"label": "a", "place": [null]}]}}, r"lesson.tries\[0\].place\[0\]"),
+        (lambda null: {"lesson": {"tries": [{"label": "a", "seeding": [null]}]}}, r"lesson.tries\[0\].seeding\[0\]"),
+    ],
+)
+@pytest.mark.parametrize("key", ["count", " Fraction"])
+def test_a_null_count_or_fraction_means_all_and_warns_at_the_users_line(part, place, key):
+    empty = {"format": 1, "reactions": []}
+    with pytest.warns(UserWarning, match=f"^{place}: “{key.strip().lower()}” is null") as caught:
+        model = cellweb.load(empty | part({"put": "cell", key: None}))
+    assert [warning.filename for warning in caught] == [__file__]
+    assert model == cellweb.load(empty | part({"put": "cell"}))
+
+
+def test_only_a_null_that_decides_the_number_is_worth_a_caution():
+    sized = [{"put": "cell"}, {"put": "cell", "count": 0, "fraction": None}, {"pour": "A", "count": None}]
+    for document in ({"seeding": sized}, [], {"seeding": [1], "schedule": 2, "lesson": [3]}, json.loads(TEXT)):
+        assert files.cautions(document) == []
+    [caution] = files.cautions({"seeding": [{"put": "cell", "count": None, "fraction": None}] * 3})
+    assert "The same goes for 2 more." in caution
 
 
 def test_a_file_that_cannot_be_read_is_named(tmp_path):
