@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from cellweb.engine.lineage.families import Families, why_lost
 from cellweb.engine.lineage.keeping import Lineage
 from cellweb.engine.simulation import Simulation
-from cellweb.experiments import arguments
+from cellweb.experiments import arguments, cut_short
 from cellweb.experiments.ensembles import Ensemble
 from cellweb.experiments.execution.choice import pool_for
 from cellweb.experiments.statistics import RunSet, rows_table
@@ -113,7 +113,7 @@ def simulate(
     """Runs a model once, sampled evenly from 0 to `until`, or at `times`. It is run 0 of the ensemble.
 
     `seed` and `method` default to the model's. Without any seed a fresh one is drawn, which the result records.
-    `lineage=True` gives the same run, and keeps its family tree.
+    `lineage=True` gives the same run, and keeps its family tree. It warns if a limit of cellweb's ends the run.
     """
     model = load(model)
     moments = arguments.sample_times(model, until, samples, times)
@@ -125,6 +125,8 @@ def simulate(
     rows = np.empty((len(moments), simulation.width), np.int64)
     simulation.sample(moments, rows)
     table, lattice = rows_table(model, moments, rows), simulation.lattice()
+    if message := cut_short.of_run(simulation.reason, simulation.end_time):
+        warnings.warn(message, stacklevel=2)
     families: Families | str = _NOT_KEPT
     if follower and follower.is_lost:
         warnings.warn(families := why_lost(follower), stacklevel=2)
@@ -148,10 +150,12 @@ def ensemble(
     times: ArrayLike | None = None,
 ) -> Runs:
     """Runs a model many times, on `workers` threads (default: one for each core) or on an `executor`, which is a Dask
-    client or a concurrent.futures executor. The table is the same either way.
+    client or a concurrent.futures executor. The table is the same either way. It warns if a limit ends any run.
     """
     model = load(model)
     experiment = Ensemble(model, until, runs, samples, seed, method, times)
     experiment.compute(pool_for(workers, executor))
     run_set = experiment.run_set()
+    if message := cut_short.of_runs(run_set.reasons(), experiment.runs):
+        warnings.warn(message, stacklevel=2)
     return Runs(run_set.table(), model, run_set, experiment.seed, experiment.model.method)

@@ -45,7 +45,7 @@ def handle(args: argparse.Namespace) -> None:
         if ensemble.runs == 1:
             [reason] = reasons
             said = _ended_early(reason, run_set.endings["end_time"][0])
-        shared.say(f"{said} Later rows hold the last state.")
+        shared.say_endings(f"{said} Later rows hold the last state.", reasons)
     table = run_set.table()
     shared.write(table.drop(columns="run") if args.runs is None else table, args.out)
 
@@ -69,11 +69,11 @@ def _run_with_more_files(model: "Model", args: argparse.Namespace) -> None:
     from cellweb.model.field_table import field_table
 
     lineage = args.cells is not None or args.tree is not None
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a lost tree, which is an error below
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # a limit and a lost tree are told below
         run = simulate(model, args.until, args.samples, args.seed, args.method, lineage=lineage)
     shared.report_seed(run.seed, args)
     if run.reason and (run.reason != "time_limit" or run.end_time < run.table["time"].iloc[-1]):
-        shared.say(f"{_ended_early(run.reason, run.end_time)} Later rows hold the last state.")
+        shared.say_endings(f"{_ended_early(run.reason, run.end_time)} Later rows hold the last state.", {run.reason: 1})
     shared.write(run.table, args.out)
     if args.fields is not None:
         shared.write(field_table(model.lattice, run.fields), args.fields)

@@ -7,6 +7,7 @@ import logging
 import os
 import sys
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -39,6 +40,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def say_endings(ending: str, reasons: Mapping[str, int]) -> None:
+    """One line: that runs ended early, and what to do about any limit among the `reasons`."""
+    from cellweb.experiments.cut_short import mends
+
+    say(" ".join([ending, *mends(reasons)]))
 
 
 def check_out(out: str | None, *inputs: str, flag: str = "--out") -> None:

@@ -55,5 +55,6 @@ def handle(args: argparse.Namespace) -> None:
     shared.say(f"{sweep.total:,} runs: {sweep.runs:,} at each of {' × '.join(map(str, sweep.shape))} points.")
     shared.compute(sweep, args)
     if reasons := sweep.reasons():
-        shared.say(f"{early_endings(reasons, sweep.total)} Their rows hold the last state; see reason and end_time.")
+        ending = early_endings(reasons, sweep.total)
+        shared.say_endings(f"{ending} Their rows hold the last state; see reason and end_time.", reasons)
     shared.write(sweep.table(), args.out)

@@ -185,3 +185,13 @@ def test_ctrl_c_stops_endless_runs_quietly(tmp_path):
         finally:
             process.kill()
     assert process.returncode == 130
+
+
+def test_output_is_plain_utf_8_when_redirected_under_a_windows_code_page(tmp_path):
+    (path := tmp_path / "model.json").write_text(json.dumps(LIVELY | {"species": [{"name": "TGF-β"}]}))
+    command = [sys.executable, "-m", "cellweb", "sweep", str(path), "--until", "1", "--vary"]
+    windows = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONUTF8": "0"}
+    swept = subprocess.run([*command, "TGF-β=0:1:2"], capture_output=True, env=windows, check=True)
+    assert swept.stdout.startswith("initial_TGF-β,run,".encode())
+    refused = subprocess.run([*command, "TGF-α=0:1:2"], capture_output=True, env=windows, check=False)
+    assert (refused.returncode, "Did you mean “TGF-β”" in refused.stderr.decode()) == (2, True)
