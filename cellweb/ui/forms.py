@@ -159,15 +159,6 @@ def follow_model(app: Dash, job: JobControls) -> None:
         ]
 
 
-def outdated(model: Model, document: Any) -> str:
-    """A warning, if results belong to another model than the present one."""
-    try:
-        same = current_model(document) == model
-    except ValueError:
-        same = True
-    return "" if same else f"These results are for “{model_title(model)}” as it was. The model has changed since."
-
-
 def quantity_picker(job: JobControls) -> Node:
     return select(job.id("quantity"), "Quantity to show", visible=False, placeholder="cells", w=215)
 

@@ -24,7 +24,8 @@ from dash.exceptions import PreventUpdate
 
 from cellweb.figures import theme
 from cellweb.model.errors import cause_of
-from cellweb.model.text import to_csv
+from cellweb.model.text import BYTE_ORDER_MARK, to_csv
+from cellweb.ui import outdated
 from cellweb.ui.nodes import Node, dcc, dmc, html, icon
 from cellweb.ui.services import Services
 from cellweb.ui.slow_work import LARGE_TABLE
@@ -74,6 +75,10 @@ class JobControls:
         """The line that stands in for the figures while they have nothing to show."""
         return html.P(text, id=self.id("waiting"), className=f"waiting {classes}")
 
+    def outdated(self) -> Node:
+        """The line that says when the results are no longer those that the form asks for."""
+        return html.P(id=self.id("outdated"), className="warning wide", role="status")
+
     def downloads(self, labels: Mapping[str, str]) -> Node:
         """A button for each file, hidden until there is a result. The keys are passed to `write`."""
         look = {"size": "xs", "variant": "default", "leftSection": icon("download")}
@@ -116,6 +121,16 @@ class JobControls:
                 raise PreventUpdate
             services.jobs.cancel(ticket)
             return clicks
+
+    def on_change(self, app: Dash, services: Services, make: Callable[[Values], Any], settings: Values) -> None:
+        """Fills `outdated`. It takes what `on_start` does, but with Inputs for States."""
+        inputs = {"ticket": Input(self.id("ticket"), "data"), "chosen": settings}
+
+        @app.callback(output=Output(self.id("outdated"), "children"), inputs=inputs)
+        def mark(ticket: Any, chosen: Values) -> str:
+            if not ticket or not (status := services.jobs.status(ticket)):
+                return ""
+            return outdated.warning(status.experiment, lambda: make(chosen))
 
     def on_progress(
         self,
@@ -212,7 +227,7 @@ def as_file(name: str, content: Any) -> Values:
     stem = re.sub(r"\W+", "-", name.lower()).strip("-")[-80:] or "results"
     if isinstance(content, dict):
         return {"filename": f"{stem}.json", "content": json.dumps(content, indent=2, ensure_ascii=False) + "\n"}
-    return {"filename": f"{stem}.csv", "content": to_csv(content), "type": "text/csv"}
+    return {"filename": f"{stem}.csv", "content": BYTE_ORDER_MARK + to_csv(content), "type": "text/csv"}
 
 
 def describe(status: "Status | None", unit: str = "runs") -> str:

@@ -1,5 +1,6 @@
 """Works the Experiments and Methods tabs."""
 
+import codecs
 import io
 import json
 
@@ -47,6 +48,7 @@ def means(traces):
 def csv(tab, name, nth=0):
     """Python parses the fractions, since pandas 3.0 rounds their last digit."""
     data = tab.saved(shown(tab, f"{name} (CSV)").nth(nth).click)
+    assert data.startswith(codecs.BOM_UTF8)
     exact = dict.fromkeys(pd.read_csv(io.BytesIO(data)).select_dtypes("float"), lambda text: float(text or "nan"))
     return pd.read_csv(io.BytesIO(data), converters=exact)
 

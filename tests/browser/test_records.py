@@ -37,6 +37,7 @@ def test_every_kind_of_record_goes_to_its_page_fills_its_form_and_runs_again(vis
             for field, value in zip(tab.field("To").all(), ("1", "5"), strict=True):
                 expect(field).to_have_value(value)
         assert what_decides(record(tab)) == what_decides(saved(kind))
+        expect(tab.page.locator(f"#{kind}-outdated")).to_be_hidden()
 
     open_record(tab, b"time,cells")
     tab.says("not the record of an experiment")
@@ -51,6 +52,41 @@ def test_every_kind_of_record_goes_to_its_page_fills_its_form_and_runs_again(vis
         status(tab, job).to_contain_text(f"runs, seed {saved(kind)['seed']}")
         expect(tab.page.locator(f"#{job}-seed")).to_be_visible()
         expect(tab.page.locator(f"#{job}-seed")).to_have_value(str(saved(kind)["seed"]))
+
+
+def test_a_comparisons_record_leaves_my_list_alone_until_asked_and_old_results_are_marked(visit):
+    def outdated(job):
+        return expect(tab.page.locator(f"#{job}-outdated"))
+
+    tab = visit(DISH)
+    tab.press("Experiments")
+    tab.pick("Sweep")
+    run(tab, "Run the sweep", "sweep", 45)
+    outdated("sweep").to_be_hidden()
+    tab.type("To", 3)
+    outdated("sweep").to_contain_text("other settings")
+    tab.type("To", "2,0")  # as suggested
+    outdated("sweep").to_be_hidden()
+    tab.pick("Compare")
+    run(tab, "Run the comparison", "comparison", 60)
+    outdated("comparison").to_be_hidden()
+    tab.page.evaluate("dash_clientside.set_props('request', {data: {do: 'set', path: 'rate/1', value: 2, serial: 1}})")
+    outdated("comparison").to_contain_text("other models")
+    outdated("sweep").to_contain_text("The model has changed since")
+
+    tab.pick("Models")
+    tab.type("Call it", "mine")
+    tab.press("Add")
+    entries = expect(tab.page.get_by_role("list", name="Models to compare").get_by_role("listitem"))
+    entries.to_have_text(["mine"])
+    open_record(tab, saved("comparison"))
+    status(tab, "comparison").to_contain_text("Finished: 8 of 8 runs")
+    tab.says("Your own list is as you left it")
+    entries.to_have_text(["mine"])
+    tab.press("Replace my list with the record's")
+    entries.to_have_text(list(saved("comparison")["models"]))
+    expect(tab.button("Replace my list with the record's")).to_be_hidden()
+    outdated("comparison").to_be_hidden()
 
 
 def test_an_old_fit_asks_for_its_measurements_and_a_new_one_brings_them(visit):

@@ -37,8 +37,17 @@ def layout() -> Node:
         className="stack",
     )
     sources = [{"value": "present", "label": "The present model"}, *gallery]
+    offer = html.Div(
+        hint("The record compares other models. Your own list is as you left it."),
+        dmc.Button("Replace my list with the record's", id=name("adopt"), size="xs", variant="default"),
+        dcc.Store(id=name("offered")),
+        id=name("offer"),
+        className="stack",
+        hidden=True,
+    )
     models = html.Div(
         html.Ul(id=name("list"), className="entries", aria_label="Models to compare"),
+        offer,
         forms.select(name("source"), "Model to add", sources, value="present"),
         row(
             dmc.TextInput(id=name("label"), label="Call it", value="", placeholder="its own name", size="xs"),
@@ -66,6 +75,7 @@ def layout() -> Node:
             JOB.downloads(results.FILES),
         ],
         [
+            JOB.outdated(),
             JOB.waiting("Run the comparison to see a mean curve for each."),
             figure_card(name("curves"), "Over time", forms.quantity_picker(JOB), classes="wide"),
             figure_card(name("finals"), "Final values"),
@@ -137,12 +147,16 @@ def _write(comparison: Any, kind: str, _: Values) -> tuple[str, Any]:
     return f"comparison seed {comparison.seed} {kind}", results.file_of(comparison, kind)
 
 
-def _reopen(record: Any, _: Values) -> records.Reopened:
+def _reopen(record: Any, page: Values) -> records.Reopened:
+    """A list that the person made has no Undo, so the record's models are only offered in its place."""
     comparison = records.recorded(record, "comparison")
     form = records.size_fields(JOB, comparison)
     entries = [_entry(label, model) for label, model in zip(comparison.labels, comparison.models, strict=True)]
+    form[name("offered")] = {"data": None}
     if len(str(entries)) <= _MOST_KEPT_CHARACTERS:
-        form |= {name("kind"): {"value": "models"}, name("entries"): {"data": entries}}
+        would_lose = any(entry not in entries for entry in _entries(page["entries"]))
+        form[name("offered" if would_lose else "entries")] = {"data": entries}
+        form[name("kind")] = {"value": "models"}
     return records.Reopened(comparison, form)
 
 
@@ -189,6 +203,18 @@ def _connect_list(app: Dash) -> None:
         except ValueError as error:
             return no_update, cause_of(error), no_update
 
+    app.clientside_callback(
+        "function (clicks, offered) { return [offered ?? dash_clientside.no_update, null]; }",
+        Output(name("entries"), "data", allow_duplicate=True),
+        Output(name("offered"), "data"),
+        Input(name("adopt"), "n_clicks"),
+        State(name("offered"), "data"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "function (offered) { return !offered; }", Output(name("offer"), "hidden"), Input(name("offered"), "data")
+    )
+
     @app.callback(Output(name("list"), "children"), Input(name("entries"), "data"))
     def show(stored: Any) -> list[Node]:
         look = {"variant": "subtle", "color": "gray", "n_clicks": 0}
@@ -204,6 +230,10 @@ def _connect_list(app: Dash) -> None:
 def _settings(kind: Any) -> Values:
     typed = {part: kind(name(part), "value") for part in ("kind", "setting")}
     return typed | {"model": kind("model", "data"), "entries": kind(name("entries"), "data")}
+
+
+def _form(kind: Any) -> Values:
+    return forms.size_states(JOB, kind=kind) | _settings(kind) | {"values": kind(name("values"), "value")}
 
 
 def _connect_suggestions(app: Dash) -> None:
@@ -233,12 +263,12 @@ def _connect_suggestions(app: Dash) -> None:
 def register(app: Dash, services: Services) -> None:
     outputs = {figure: Output(name(figure), "figure") for figure in _FIGURES} | forms.quantity_outputs(JOB)
     views = {part: Input(name(part), "checked") for part in ("singles", "log")}
-    settings = forms.size_states(JOB) | _settings(State) | {"values": State(name("values"), "value")}
     forms.connect_switch(app, name("kind"), list(_KINDS))
     _connect_list(app)
     _connect_suggestions(app)
-    JOB.on_start(app, services, _make, settings)
+    JOB.on_start(app, services, _make, _form(State))
+    JOB.on_change(app, services, _make, _form(Input))
     outputs |= {"numbers": Output(name("numbers"), "children")}
     JOB.on_progress(app, services, _draw, outputs, views | {"quantity": Input(name("quantity"), "value")})
     JOB.on_download(app, services, _write)
-    records.on_record(app, services, JOB, _reopen)
+    records.on_record(app, services, JOB, _reopen, {"entries": State(name("entries"), "data")})

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from cellweb.ui import forms, records
 from cellweb.ui.experiments import results
-from cellweb.ui.nodes import Node, html, row
+from cellweb.ui.nodes import Node, row
 from cellweb.ui.progress import JobControls, Values, figure_card
 from cellweb.ui.services import Services
 
@@ -41,7 +41,7 @@ def layout() -> Node:
             JOB.downloads(results.FILES),
         ],
         [
-            html.P(id=name("outdated"), className="warning wide"),
+            JOB.outdated(),
             JOB.waiting("Run the model to see the mean of its runs, their spread, and how they end."),
             figure_card(name("population"), "Population"),
             figure_card(name("products"), "Chemicals"),
@@ -96,7 +96,6 @@ def _draw(status: Any, view: Values) -> Values:
         "extinction": figures.extinction(run_set),
         "ends": figures.ends(run_set) if figures.ends_differ_from_extinction(run_set) else None,
         "numbers": results.numbers({forms.model_title(run_set.model): run_set}, column, labels[column]),
-        "outdated": forms.outdated(run_set.model, view["model"]),
     }
 
 
@@ -112,13 +111,12 @@ def _reopen(record: Any, _: Values) -> records.Reopened:
 def register(app: Dash, services: Services) -> None:
     name = JOB.id
     outputs = {figure: Output(name(figure), "figure") for figure in _FIGURES} | forms.quantity_outputs(JOB)
-    outputs |= {part: Output(name(part), "children") for part in ("numbers", "outdated")}
+    outputs |= {"numbers": Output(name("numbers"), "children")}
     views = {part: Input(name(part), "checked") for part in ("singles", "log")}
-    views |= {part: Input(part, "data") for part in ("overlay", "model")} | {
-        "quantity": Input(name("quantity"), "value")
-    }
+    views |= {"overlay": Input("overlay", "data"), "quantity": Input(name("quantity"), "value")}
     forms.follow_model(app, JOB)
     JOB.on_start(app, services, _make, forms.size_states(JOB) | {"model": forms.MODEL})
+    JOB.on_change(app, services, _make, forms.size_states(JOB, kind=Input) | {"model": Input("model", "data")})
     JOB.on_progress(app, services, _draw, outputs, views)
     JOB.on_download(app, services, _write)
     records.on_record(app, services, JOB, _reopen)

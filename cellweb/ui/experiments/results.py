@@ -75,7 +75,7 @@ def numbers(run_sets: Mapping[str, "RunSet"], column: str, label: str) -> Node |
     if any(run_set.finals("cells").any() or len(run_set.extinction().times) for run_set in every):
         columns["Chance of extinction (95% limits)"] = _chance_of_extinction
     if any(len(run_set.extinction().times) for run_set in every):
-        columns["Mean time of extinction"] = _time_of_extinction
+        columns["Mean time of extinction, in runs that died out"] = _time_of_extinction
     if any(run_set.reasons() for run_set in every):
         columns["Ended early, and still counted"] = lambda run_set: listed_reasons(run_set.reasons()) or "none"
     if any(len(run_set.end_times()) for run_set in every):

@@ -63,6 +63,7 @@ def layout() -> Node:
     )
     waiting = JOB.waiting("Run the sweep to see a curve, or a heatmap if you vary two things.")
     figure = figure_card(name("figure"), "Outcome", forms.quantity_picker(JOB), classes="wide")
+    endings = html.P(id=name("endings"), className="explanation wide")
     return forms.with_results(
         "Sweep",
         "How does the outcome depend on a rate, or on another number of the model? Try a range of values.",
@@ -74,7 +75,7 @@ def layout() -> Node:
             html.P(id=name("plan"), className="explanation", role="status"),
             JOB.controls("Run the sweep"),
         ],
-        [waiting, figure, html.P(id=name("endings"), className="explanation wide"), opener, JOB.downloads(_FILES)],
+        [JOB.outdated(), waiting, figure, endings, opener, JOB.downloads(_FILES)],
     )
 
 
@@ -223,6 +224,7 @@ def register(app: Dash, services: Services) -> None:
     _connect_plan(app, services)
     _connect_opening(app, services)
     JOB.on_start(app, services, _make, _settings(State))
+    JOB.on_change(app, services, _make, _settings(Input))
     JOB.on_progress(app, services, _draw, outputs, {"quantity": Input(name("quantity"), "value")})
     JOB.on_download(app, services, _write, {"quantity": State(name("quantity"), "value")})
     records.on_record(app, services, JOB, _reopen)

@@ -21,6 +21,7 @@ def layout() -> Node:
         "move at rate 1 on 100×100 sites, from 5% full, and every try is counted.",
         fixed.settings(TRIALS, "Count the trials", 10),
         [
+            TRIALS.outdated(),
             TRIALS.waiting("Count the trials to see them climb as the dish fills."),
             figure_card(TRIALS.id("trials"), "Trials for each event"),
             forms.reading(
@@ -36,6 +37,7 @@ def layout() -> Node:
         "100×100 sites, from 5% to 95% full, with division at rate 1 and movement at 1, 0.5 or 0.",
         fixed.settings(TIMES, "Time the methods", 10),
         [
+            TIMES.outdated(),
             TIMES.waiting("Time the methods to see which is faster on this machine."),
             figure_card(TIMES.id("times"), "The mRRM's time over the PDM's"),
             forms.reading(

@@ -5,7 +5,7 @@ from typing import Any
 from dash import Dash, Input, Output
 
 from cellweb.ui import forms, records
-from cellweb.ui.nodes import Node, html
+from cellweb.ui.nodes import Node
 from cellweb.ui.progress import JobControls, Values, figure_card, why_empty
 from cellweb.ui.services import Services
 
@@ -27,7 +27,7 @@ def layout() -> Node:
             JOB.downloads(_FILES | forms.RECORD),
         ],
         [
-            html.P(id=name("outdated"), className="warning wide"),
+            JOB.outdated(),
             figure_card(name("curves"), "Whole runs", forms.quantity_picker(JOB), classes="wide"),
             figure_card(name("waits"), "When is the next event?"),
             figure_card(name("events"), "Which is the next event?"),
@@ -59,7 +59,7 @@ def _draw(status: Any, view: Values) -> Values:
     drawn = experiment.figures(column)
     if not drawn["waits"]["data"]:
         drawn["waiting"] = why_empty(drawn["waits"])
-    return picker | drawn | {"outdated": forms.outdated(experiment.model, view["model"])}
+    return picker | drawn
 
 
 def _write(experiment: Any, kind: str, _: Values) -> tuple[str, Any]:
@@ -74,9 +74,10 @@ def _reopen(record: Any, _: Values) -> records.Reopened:
 
 def register(app: Dash, services: Services) -> None:
     outputs = {figure: Output(name(figure), "figure") for figure in _FILES} | forms.quantity_outputs(JOB)
-    views = {"quantity": Input(name("quantity"), "value"), "model": Input("model", "data")}
+    views = {"quantity": Input(name("quantity"), "value")}
     forms.follow_model(app, JOB)
     JOB.on_start(app, services, _make, forms.size_states(JOB) | {"model": forms.MODEL})
-    JOB.on_progress(app, services, _draw, outputs | {"outdated": Output(name("outdated"), "children")}, views)
+    JOB.on_change(app, services, _make, forms.size_states(JOB, kind=Input) | {"model": Input("model", "data")})
+    JOB.on_progress(app, services, _draw, outputs, views)
     JOB.on_download(app, services, _write)
     records.on_record(app, services, JOB, _reopen)

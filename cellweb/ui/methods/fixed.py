@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dash import Dash, Output
+from dash import Dash, Input, Output
 
 from cellweb.ui import forms, records
 from cellweb.ui.nodes import Node
@@ -27,9 +27,12 @@ def connect(app: Dash, services: Services, job: JobControls, kind: Callable[[], 
         experiment = records.recorded(record, kind().__name__.lower())
         return records.Reopened(experiment, records.size_fields(job, experiment, timed=False))
 
-    sizes = forms.size_states(job, timed=False)
+    def make(chosen: Values) -> Any:
+        return kind()(**forms.read_sizes(chosen))
+
     outputs = {figure: Output(job.id(figure), "figure") for figure in figures}
-    job.on_start(app, services, lambda chosen: kind()(**forms.read_sizes(chosen)), sizes)
+    job.on_start(app, services, make, forms.size_states(job, timed=False))
+    job.on_change(app, services, make, forms.size_states(job, timed=False, kind=Input))
     job.on_progress(app, services, lambda status, _: status.experiment.figures(), outputs)
     job.on_download(app, services, write)
     records.on_record(app, services, job, reopen)

@@ -21,6 +21,7 @@ def layout() -> Node:
         "(inhibited by contact), one faster in a crowd (promoted), and one regardless (spontaneous).",
         fixed.settings(SYNTHESIS, "Compute both panels", 30),
         [
+            SYNTHESIS.outdated(),
             SYNTHESIS.waiting("Compute the panels to see the three products pile up."),
             figure_card(SYNTHESIS.id("A"), "A: equal rates"),
             figure_card(SYNTHESIS.id("B"), "B: two rates turned down"),
@@ -38,6 +39,7 @@ def layout() -> Node:
         "contact differs, and the number of cells at the start.",
         fixed.settings(DEATHS, "Compute the six curves", 30),
         [
+            DEATHS.outdated(),
             DEATHS.waiting("Compute the curves to see three fates."),
             figure_card(DEATHS.id("deaths"), "Six death curves"),
             forms.reading(
