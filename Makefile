@@ -8,13 +8,25 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --con
 # The tests start many Pythons. Without stored bytecode, each would spend three seconds on compiling the libraries.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-lowest ready lint bench
+# The scripts' types and unit tests need npm. Without it they are skipped, but never in CI.
+NPM := $(shell command -v npm)
+without_npm = @echo "Skipped $(1), since npm is not installed."; \
+	if [ "$$CI" = true ]; then echo "CI must not skip that: install npm."; exit 1; fi
+
+.PHONY: run test test-scripts test-lowest ready lint lint-types bench
 
 run: $(VENV)/.run
 	$(BIN)/python app.py $(ARGS)
 
-test: lint ready
+test: lint test-scripts ready
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(ARGS)
+
+test-scripts:
+ifdef NPM
+	node --test $$(find tests/scripts -name '*.test.mjs')
+else
+	$(call without_npm,the unit tests of the scripts)
+endif
 
 # The same tests, with the oldest releases that pyproject.toml allows, and the newest of the tools for testing.
 test-lowest:
@@ -28,18 +40,30 @@ test-lowest:
 ready: $(VENV)/.test
 	$(BIN)/python -m tests.serving
 
-lint: $(VENV)/.test
+lint: $(VENV)/.test lint-types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/biome lint --error-on-warnings --no-errors-on-unmatched
 
+ifdef NPM
+lint-types: node_modules/.installed
+	node_modules/.bin/tsc --project .
+else
+lint-types:
+	$(call without_npm,the check of the types in the scripts)
+endif
+
 bench: $(VENV)/.bench
 	@$(BIN)/python -m tests.serving
 	@status=0; for name in engine lineage fields page classroom experiments "fitting --speed" fitting validation; do \
 		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel error
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
