@@ -32,6 +32,9 @@ from cellweb.engine.kernel_cache import CHECKED, load_or_compile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Casts, for use inside kernels.
+int64, uint32, uint64 = numba.int64, numba.uint32, numba.uint64
+
 # Kernels never allocate, so they go without Numba's runtime. That is what lets `kernel_cache` load them quickly.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 

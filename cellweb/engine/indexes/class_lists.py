@@ -4,10 +4,8 @@ A partition's cells lie in one stretch of `members`, class after class, so a cel
 across the edge between them, and the lists take four bytes a site however many classes there are.
 """
 
-from numba import int64
-
 from cellweb.engine.codes import FREE, NOWHERE
-from cellweb.engine.compiler import inlined, prefetch, routine
+from cellweb.engine.compiler import inlined, int64, prefetch, routine
 from cellweb.engine.state.neighbours import first_step, is_cell, look_around, neighbour, rank_by_room
 from cellweb.engine.state.records import Partition, State
 

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numba import uint64
 from numpy.typing import NDArray
 
-from cellweb.engine.compiler import as_pointers, inlined, kernel, prefetch
+from cellweb.engine.compiler import as_pointers, inlined, kernel, prefetch, uint64
 from cellweb.engine.kernels import Picture
 from cellweb.engine.lineage import records
 from cellweb.engine.lineage.records import BY_AGE, BY_CLONE, BY_GENERATION, MIXER, SHADES, Arrays

@@ -1,10 +1,9 @@
 """How cells begin, move and end. Each takes constant time, and leaves the tree without a dead branch."""
 
 import numpy as np
-from numba import uint32
 
 from cellweb.engine.codes import NOWHERE
-from cellweb.engine.compiler import inlined, rarely, routine
+from cellweb.engine.compiler import inlined, rarely, routine, uint32
 from cellweb.engine.lineage.records import TRACK, Arrays
 
 

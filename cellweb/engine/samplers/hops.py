@@ -2,10 +2,8 @@
 its time, a molecule and a direction.
 """
 
-from numba import uint64
-
 from cellweb.engine.codes import AHEAD, HOLDS_SPENT, SINK, WALL, WRAP
-from cellweb.engine.compiler import copy_record, inlined, local_copy, prefetch_once, rarely, routine
+from cellweb.engine.compiler import copy_record, inlined, local_copy, prefetch_once, rarely, routine, uint64
 from cellweb.engine.indexes import molecule_lists
 from cellweb.engine.state.random_numbers import below, bits, exponential, fraction
 from cellweb.engine.state.records import Field, State, Word

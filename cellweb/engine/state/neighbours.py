@@ -1,10 +1,9 @@
 """Looking around a site."""
 
 import numpy as np
-from numba import uint64
 
 from cellweb.engine.codes import FREE, MOST_NEIGHBOURS, NO_CLASS, WALL, WRAP
-from cellweb.engine.compiler import inlined, rarely, routine
+from cellweb.engine.compiler import inlined, rarely, routine, uint64
 from cellweb.engine.state.random_numbers import below
 from cellweb.engine.state.records import State, Word
 

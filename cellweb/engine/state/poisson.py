@@ -6,9 +6,7 @@ Beta(m, m) share of the gap. Each such draw has its own random numbers, made fro
 
 import math
 
-from numba import uint64
-
-from cellweb.engine.compiler import inlined, routine
+from cellweb.engine.compiler import inlined, routine, uint64
 from cellweb.engine.state.random_numbers import fraction
 from cellweb.engine.state.records import Word
 

@@ -5,10 +5,9 @@ import math
 import struct
 
 import numpy as np
-from numba import uint64
 from numpy.typing import NDArray
 
-from cellweb.engine.compiler import inlined, rarely, wide_product
+from cellweb.engine.compiler import inlined, rarely, uint64, wide_product
 from cellweb.engine.state.records import Now, Stream, Word
 
 _TAIL = 7.69711747013104972  # where the lowest of 256 strips of equal area ends
