@@ -18,7 +18,7 @@ from cellweb.live.timeline import Snapshot, memory_needed, tree_memory
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree, require_kernels
 from cellweb.live.worker import Worker
 from cellweb.model.checks import check_sites
-from cellweb.model.live_changes import divergence
+from cellweb.model.forks import divergence
 from cellweb.model.schema import Model
 from cellweb.model.spatial import FEWER_MOLECULES, most_molecules
 from cellweb.settings import MEGABYTE, limits
@@ -98,7 +98,7 @@ class Registry:
         elif not (found := checkpoints.read(self._cache, key)):  # type: ignore[assignment]
             return []
         fork = divergence(found[0], model)
-        return [snapshot for snapshot in found[1] if fork and snapshot.time < fork[0]]
+        return [snapshot for snapshot in found[1] if fork and fork.shares(snapshot.time)]
 
     def admit(self, model: Model, replacing: LiveRun | None, with_tree: bool = False, molecules: int = 0) -> None:
         """Makes room for a run of `model` by putting resting ones away, or refuses before anything is allocated."""

@@ -14,7 +14,8 @@ from cellweb.live.slow_hops import HopWatch
 from cellweb.live.stalls import StallWatch
 from cellweb.live.timeline import Timeline, natural_pace
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
-from cellweb.model.live_changes import SLIDERS, Settings, as_started, changes_by, divergence, settings_of
+from cellweb.model.forks import divergence
+from cellweb.model.live_changes import SLIDERS, Settings, as_started, changes_by, settings_of
 from cellweb.model.schema import Model
 
 # Each notch of the speed slider: its label, and events a second (the first two) or a multiple of the normal pace.
@@ -125,12 +126,12 @@ class LiveRun:
         if fork is None:
             self.start(model)
             return True
-        goal = min(self.time, fork[0], math.inf if model.stop.time is None else model.stop.time)
-        self.timeline.branch(model, *fork)
+        goal = min(self.time, fork.time, math.inf if model.stop.time is None else model.stop.time)
+        self.timeline.branch(model, fork)
         if needs_tree(model):
             self.timeline.keep_tree()
         self.timeline.approach(goal)
-        self.mean_field.forget_from(fork[0])
+        self.mean_field.forget_from(fork.time)
         self._changed(goal)
         return False
 
@@ -200,6 +201,8 @@ class LiveRun:
             return 0.0
         if self.goal is not None:
             if self._slice(self.goal):
+                if simulation.time < self.goal:  # it ended on the way
+                    self.timeline.furthest = simulation.time
                 self.goal, self._clock, self._target = None, time.monotonic(), simulation.time
             return 0.0
         if self._steps:

@@ -11,6 +11,7 @@ from cellweb.engine.memory import field_bytes, saved_bytes, saved_field_bytes, w
 from cellweb.live.history import ROWS, History
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
 from cellweb.model.checks import check_sites
+from cellweb.model.forks import Fork
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST
 from cellweb.settings import MEGABYTE, limits
@@ -146,15 +147,16 @@ class Timeline:
             self.simulation.restart(self.model.seed or 0)
             self._start_history()
 
-    def branch(self, model: Model, fork: float, change: int) -> None:
-        """Takes a model whose schedule differs from `change`, at time `fork`, on. Goes back if that is past."""
-        undoes = change < self.simulation.applied
-        past = undoes or fork < self.simulation.time
+    def branch(self, model: Model, fork: Fork) -> None:
+        """Takes a model whose run is the same up to `fork`, and goes back if the present is not part of that."""
+        undoes = fork.change < self.simulation.applied
+        is_past = undoes or fork.time < self.simulation.time or fork.replay_from <= self.simulation.time
         self.simulation.adopt(model)
-        if fork < math.inf:
-            self.trace(self.tracing.before(fork, undoes))
-            self.snapshots = [snapshot for snapshot in self.snapshots if snapshot.time < fork]
-            self.furthest = min(self.furthest, fork)
-            if past:
-                self.approach(fork, present_holds=False)
-            self.history.forget_from(fork)
+        if fork.time < math.inf:
+            self.trace(self.tracing.before(fork.time, undoes))
+        shared_until = min(fork.time, fork.replay_from)
+        self.snapshots = [snapshot for snapshot in self.snapshots if fork.shares(snapshot.time)]
+        self.furthest = min(self.furthest, shared_until)
+        if is_past:
+            self.approach(shared_until, present_holds=False)
+        self.history.forget_from(shared_until)

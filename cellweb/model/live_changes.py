@@ -1,14 +1,12 @@
 """How a model changes while it runs: edits by hand become schedule entries, so that they replay exactly."""
 
 import bisect
-import itertools
-import math
 from collections.abc import Sequence
 from typing import Any
 
 from pydantic import ValidationError
 
-from cellweb.model import files, rates, references
+from cellweb.model import files
 from cellweb.model.checks import check, check_sizes
 from cellweb.model.errors import ModelError
 from cellweb.model.schema import Change, Intervention, Lesson, Model, Reaction, Species
@@ -141,38 +139,3 @@ def for_experiments(model: Model, time: float) -> Model:
     unset = as_fields({key: {} for key in SLIDERS})
     schedule = [change.model_copy(update=unset) if change.sets_start else change for change in model.schedule]
     return model.model_copy(update={"schedule": schedule})
-
-
-def _anonymous(model: Model) -> Model:
-    """The model with numbers for names."""
-    document = files.to_document(model)
-    for kind in ("cell_types", "species", "reactions"):
-        numbers = {entry["name"]: str(number) for number, entry in enumerate(document.get(kind, []))}
-        references.rename(document, kind, lambda name, numbers=numbers: numbers.get(name, name))  # type: ignore[misc]
-    return Model.model_validate(document)
-
-
-def _start(model: Model) -> tuple[Any, ...]:
-    reactions = [vars(reaction) | {"featured": False, "order": list(reaction.consumes)} for reaction in model.reactions]
-    dish = model.lattice, model.type_names, model.species, model.seeding
-    tallied = rates.unread_syntheses(model) if model.method == "auto" else []  # a stopping rule can change them
-    return *dish, reactions, model.adhesion, model.recurring, model.seed, model.method, tallied
-
-
-def divergence(old: Model, new: Model) -> tuple[float, int] | None:
-    """The time and number of the first scheduled change in which two models differ; infinity if they run alike.
-
-    None if they differ from the start.
-    """
-    if (old.type_names, old.species_names, old.reaction_names) != (
-        new.type_names,
-        new.species_names,
-        new.reaction_names,
-    ):
-        old, new = _anonymous(old), _anonymous(new)
-    if _start(old) != _start(new):
-        return None
-    for number, (one, other) in enumerate(itertools.zip_longest(old.changes, new.changes)):
-        if one is not other and one != other:
-            return min(change.at for change in (one, other) if change), number
-    return math.inf, len(new.changes)

@@ -1,6 +1,7 @@
 import pytest
 
-from cellweb.model import files, live_changes, references
+from cellweb.model import files, references
+from cellweb.model.forks import divergence
 from tests.engine.test_mangled import ROOT
 
 MODEL = files.load(ROOT / "tests/samples/format-2.json")
@@ -11,7 +12,7 @@ KINDS = {"cell_types": MODEL.type_names, "species": MODEL.species_names, "reacti
 def test_renaming_reaches_every_use_and_leaves_the_run_as_it_is(kind):
     document = files.to_document(MODEL)
     references.rename(document, kind, lambda name: name.upper() if name in KINDS[kind] else name)
-    assert live_changes.divergence(MODEL, files.load(document))[0] == float("inf")
+    assert divergence(MODEL, files.load(document))[0] == float("inf")
 
 
 @pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind, names in KINDS.items() for name in names])

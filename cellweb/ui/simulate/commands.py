@@ -12,6 +12,7 @@ from cellweb.live.timeline import natural_pace
 from cellweb.model import files, lessons, live_changes, words
 from cellweb.model.edits import additions, dishes, fields, molecules, seedings, spreading, templates, timing
 from cellweb.model.errors import ModelError
+from cellweb.model.forks import divergence
 from cellweb.model.references import Document
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST
@@ -195,7 +196,7 @@ class Controls:
 
     def _take_edit(self, model: Model) -> None:
         time = self.run.time
-        if live_changes.divergence(self.run.model, model) is None:
+        if divergence(self.run.model, model) is None:
             self._take(live_changes.with_rates_kept(model, time), restart=True)
             if time:
                 self._say("That changes the model itself, so the run started again.")
