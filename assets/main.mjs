@@ -1,6 +1,6 @@
 // Starts the page's scripts once Dash has drawn the layout. The dish moves first; the panels and charts follow.
 import { chartsDrawn, startCharts } from "./scripts/charts.js";
-import { requested, startControls } from "./scripts/controls.js";
+import { goTo, requested, startControls } from "./scripts/controls.js";
 import { familyChartDrawn, startFamilyChart } from "./scripts/family-chart.js";
 import { startFamilyKey } from "./scripts/family-colours.js";
 import { dialogChanged, fieldsChanged, startFields } from "./scripts/fields.js";
@@ -44,7 +44,7 @@ startPressing();
 startKeys();
 startMyModels();
 startLeaving();
-await connect();
+const lastTab = await connect();
 startLattice();
 startPointer();
 startReadouts();
@@ -56,3 +56,4 @@ await dishSeen();
 await showHeldParts();
 startCharts();
 startFamilyChart();
+if (lastTab !== "simulate" && state.tab === "simulate") goTo(lastTab);

@@ -1,4 +1,5 @@
 // Obeys buttons, each of which carries its command, and shows which of them are in force.
+import { mayRepeat, startDoubleClicks } from "./double-clicks.js";
 import { cancelDownload, download } from "./downloads.js";
 import { sendDraft } from "./fields.js";
 import { zoomBy } from "./lattice.js";
@@ -8,7 +9,7 @@ import { takeCopy } from "./opening.js";
 import { downloadPicture } from "./pictures.js";
 import { togglePin } from "./pins.js";
 import { loadPlotly } from "./plotly.js";
-import { changeView, play, send } from "./session.js";
+import { changeView, isPending, play, send } from "./session.js";
 import { create, element, emit, on, setProps, state, wantsMotion } from "./state.js";
 
 const LARGEST_FILE = 25_000_000;
@@ -20,7 +21,7 @@ function handOverModel() {
   if (state.tab !== "simulate") setProps("model", { data: state.experimentModel });
 }
 
-async function goTo(tab) {
+export async function goTo(tab) {
   state.tab = tab;
   handOverModel();
   setProps("tab", { data: tab });
@@ -97,9 +98,9 @@ export function obey(command, button) {
     changeView(command.view);
   } else if (command.do === "example" || command.do === "open") {
     goTo("simulate");
-    send({ ...command, value: wantsMotion() });
+    send({ ...command, value: wantsMotion(), button: button?.dataset.command });
   } else if (command.do) {
-    send(command);
+    send({ ...command, button: button?.dataset.command });
   }
 }
 
@@ -149,8 +150,11 @@ function takeFiles() {
 export function startControls() {
   document.addEventListener("click", ({ target }) => {
     const button = target.closest?.("[data-command]");
-    if (button && !button.disabled) obey(JSON.parse(button.dataset.command), button);
+    if (!button || button.disabled) return;
+    const command = JSON.parse(button.dataset.command);
+    if (mayRepeat(command) || !isPending(button.dataset.command)) obey(command, button);
   });
+  startDoubleClicks();
   takeFiles();
   on("experimentModel", handOverModel);
   on("view", ({ section }) => section && element("part:section").scrollTo(0, 0));

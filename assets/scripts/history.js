@@ -1,5 +1,5 @@
 // Undo and redo: the model as it was, once for each gesture, so a whole stroke or slider drag goes in one step.
-import { emit, randomName, state } from "./state.js";
+import { randomName, state } from "./state.js";
 
 const MOST_UNDO = 100;
 let lastEdit = { gesture: null, at: 0 };
@@ -7,12 +7,17 @@ let lastEdit = { gesture: null, at: 0 };
 export const opensModel = (command) => ["example", "open"].includes(command.do);
 const isAboutLooks = (command) => ["look", "chart", "label", "follow"].includes(command.do) || command.path?.startsWith("display/");
 
-/** The model that an undo or redo would bring back. The colouring and the charts are no edits, and stay as they are. */
-export function modelFor(direction) {
+/**
+ * What an undo or redo would bring back: the model, and the lesson's buttons and control as they were with it.
+ * The colouring and the charts are no edits, and stay as they are, unless a lesson's button set them.
+ */
+export function stepFor(direction) {
   const entry = state[direction].at(-1);
-  if (!entry) return null;
-  const { model, keptAs } = JSON.parse(entry);
-  return keptAs === state.keptAs ? { ...model, display: { ...state.model.display, pace: model.display?.pace } } : model;
+  if (!entry) return {};
+  const { model, keptAs, pressed = [], control = "", withLooks } = JSON.parse(entry);
+  const keepsLooks = keptAs === state.keptAs && !withLooks;
+  const display = { ...state.model.display, pace: model.display?.pace };
+  return { model: keepsLooks ? { ...model, display } : model, pressed, control, withLooks };
 }
 
 function continuesGesture(command) {
@@ -20,9 +25,14 @@ function continuesGesture(command) {
   return command.do === "paint" || performance.now() - lastEdit.at < 1000;
 }
 
-/** Takes the model that `command` led to. Each entry remembers its place in My models, so undo overwrites no other. */
+/**
+ * Takes the model that `command` led to, and says whether that was an edit.
+ * Each entry remembers its place in My models, so undo overwrites no other.
+ */
 export function takeModel(model, command) {
-  const before = JSON.stringify({ model: state.model, keptAs: state.keptAs });
+  const { pressed, control } = state.view;
+  const withLooks = command.withLooks || command.do === "try";
+  const before = JSON.stringify({ model: state.model, keptAs: state.keptAs, pressed, control, withLooks });
   const edited = state.model && !state.watch && JSON.stringify(state.model) !== JSON.stringify(model);
   state.model = model;
   if (opensModel(command) || !state.keptAs) state.keptAs = command.keptAs ?? randomName();
@@ -34,5 +44,5 @@ export function takeModel(model, command) {
     state.redo = [];
   }
   lastEdit = { gesture: command.gesture, at: performance.now() };
-  emit("model", { command, edited: edited && !isAboutLooks(command) });
+  return { command, edited: edited && !isAboutLooks(command) };
 }

@@ -6,11 +6,15 @@ import { commandButton, create, element, modelToKeep, on, randomName, setText, s
 
 const PREFIX = "cellweb.model.";
 const WRITING_PAUSE = 300; // milliseconds, so that a drag is written once
+const LATEST = 1e15; // time in a model
 const MOST_TYPES = 4; // that the list names
 const FULL = "This browser's storage is full, so this model is not being kept. Delete some of My models, or save it as a file.";
 const DISABLED = "This browser does not let cellweb keep models. Save yours as a file before you close or reload the tab.";
+const KEPT = "Kept in this browser, under File ▸ My models.";
+const DELETED = "Deleted from My models. It is kept again if you edit it.";
 let unwritten = null;
 let timer;
+let isAsKept = false; // the run on screen is the kept model's, so its time is where that was left
 let unkept = null; // the place of the last model that could not be written
 
 const nameOf = ({ model }) => model.name || "Untitled model";
@@ -49,9 +53,9 @@ function say(text, trouble = false) {
 }
 
 /** Says whether it could. */
-function write(key, model, at) {
+function write(key, { at, model, time, pressed }) {
   try {
-    localStorage.setItem(PREFIX + key, JSON.stringify({ at, model }));
+    localStorage.setItem(PREFIX + key, JSON.stringify({ at, model, time, pressed }));
     return true;
   } catch (error) {
     say(error.name === "QuotaExceededError" ? FULL : DISABLED, true);
@@ -62,7 +66,7 @@ function write(key, model, at) {
 function flush() {
   clearTimeout(timer);
   if (!unwritten) return;
-  const { model, keptAs } = unwritten;
+  const { model, keptAs, left } = unwritten;
   unwritten = null;
   const stored = read(keptAs);
   // Another tab has written here since this one looked, so from now on each has a model of its own.
@@ -71,11 +75,33 @@ function flush() {
   const at = Date.now();
   // A name given in the list meanwhile stays, unless this tab has given another.
   const sameName = stored && key === keptAs && state.keptNames[key] === nameOf({ model });
-  unkept = write(key, sameName ? { ...model, name: stored.model.name } : model, at) ? null : key;
+  const named = sameName ? { ...model, name: stored.model.name } : model;
+  unkept = write(key, { at, model: named, ...left }) ? null : key;
   if (unkept) return;
   state.keptAt[key] = at;
   state.keptNames[key] = nameOf({ model });
-  say("Kept in this browser, under File ▸ My models.");
+  if (state.keptAs === key) say(KEPT);
+}
+
+/** Notes the time at which the open model is being left. That is no edit, so other tabs need not part from it. */
+function noteLeaving() {
+  flush();
+  const stored = isAsKept && !state.watch && read(state.keptAs);
+  if (stored && stored.at === state.keptAt[state.keptAs]) write(state.keptAs, { ...stored, time: state.time });
+}
+
+/** An entry without a time opens after its last change by hand, so that the sliders are where they were put. */
+function timeOf({ time, model }) {
+  if (time >= 0 && time <= LATEST) return time;
+  const byHand = [model.schedule].flat().filter((change) => change?.live && change.at <= LATEST);
+  return byHand.reduce((latest, change) => Math.max(latest, change.at), 0);
+}
+
+/** The model has been deleted, here or in another tab. Only an edit of the person's own keeps it again. */
+function forget(key) {
+  delete state.keptAt[key];
+  if (unwritten?.keptAs === key) unwritten = null;
+  if (key === state.keptAs) say(DELETED);
 }
 
 /** Writes what is waiting, and says whether the open model has changes that the browser would not keep. */
@@ -88,21 +114,25 @@ export function hasUnkeptModel() {
 function modelChanged({ command, edited }) {
   if (unwritten && unwritten.keptAs !== state.keptAs) flush();
   const madeInAnotherTab = command.model && command.serial;
+  const isKept = state.keptAs in state.keptAt;
+  if (opensModel(command) || command.history || command.do === "resume") say(isKept ? KEPT : "");
   if (opensModel(command) && !madeInAnotherTab) {
-    say("");
+    isAsKept = isKept;
     return;
   }
   const isOwn = edited && !command.history && !["try", "reset", "resume", "copy"].includes(command.do);
-  const inLesson = command.do === "try" || (state.view.pressed?.length > 0 && !command.history);
-  const updatesKept = state.keptAs in state.keptAt && !inLesson && !["look", "resume", "copy"].includes(command.do);
+  const inLesson = state.view.pressed?.length > 0;
+  const isPassive = ["look", "resume", "copy"].includes(command.do);
+  const updatesKept = isKept && !inLesson && !isPassive;
+  if (command.do !== "look") isAsKept = isOwn || (isKept && !inLesson);
   if (!isOwn && !updatesKept) return;
-  unwritten = { model: modelToKeep(), keptAs: state.keptAs };
+  unwritten = { model: modelToKeep(), keptAs: state.keptAs, left: { time: state.time, pressed: state.view.pressed } };
   clearTimeout(timer);
   timer = setTimeout(flush, WRITING_PAUSE);
 }
 
 export function openKept(key) {
-  flush();
+  noteLeaving();
   const entry = read(key);
   if (!entry) {
     notify("That model has been deleted, perhaps in another tab.", { error: true });
@@ -110,7 +140,7 @@ export function openKept(key) {
   }
   state.keptAt[key] = entry.at;
   state.keptNames[key] = nameOf(entry);
-  send({ do: "open", model: entry.model, keptAs: key, value: wantsMotion() });
+  send({ do: "open", model: entry.model, time: timeOf(entry), pressed: entry.pressed, keptAs: key, value: wantsMotion() });
 }
 
 export function offerLastModel() {
@@ -125,7 +155,7 @@ function rename(key, typed) {
   const entry = read(key);
   const name = typed.trim();
   if (key === state.keptAs) send({ do: "set", path: "name", value: name });
-  else if (entry) write(key, { ...entry.model, name }, entry.at);
+  else if (entry) write(key, { ...entry, model: { ...entry.model, name } });
 }
 
 /** The row stays until the list is closed, so that a slip can be taken back. */
@@ -134,8 +164,10 @@ function toggleDeleted(row, key, button) {
   if (deleted) {
     row.entry = read(key);
     localStorage.removeItem(PREFIX + key);
-  } else if (row.entry && !read(key)) {
-    write(key, row.entry.model, row.entry.at);
+    forget(key);
+  } else if (row.entry && !read(key) && write(key, row.entry)) {
+    state.keptAt[key] = row.entry.at;
+    if (key === state.keptAs) say(KEPT);
   }
   button.textContent = deleted ? "Bring back" : "Delete";
   for (const control of row.querySelectorAll("input, [data-command]")) control.disabled = deleted;
@@ -174,6 +206,11 @@ export function startMyModels() {
   on("model", modelChanged);
   on("unsaved", () => say(entries() ? "This model is too large to outlast a reload. Save it as a file." : DISABLED, true));
   new MutationObserver(() => state.view.dialog === "mine" && fillDialog()).observe(document.body, { childList: true, subtree: true });
-  addEventListener("pagehide", flush);
-  document.addEventListener("visibilitychange", flush);
+  on("leavingRun", noteLeaving);
+  addEventListener("storage", ({ key, newValue }) => {
+    const deleted = key === null ? [state.keptAs] : [key].filter((one) => one.startsWith(PREFIX) && newValue === null);
+    for (const place of deleted.map((one) => one.replace(PREFIX, ""))) if (place in state.keptAt) forget(place);
+  });
+  addEventListener("pagehide", noteLeaving);
+  document.addEventListener("visibilitychange", noteLeaving);
 }

@@ -1,7 +1,7 @@
 // Puts the server's drawing of each part on the page, touching only what differs, so focus and drags survive.
 import { element, emit, setProps, state } from "./state.js";
 
-const PLAIN_DATA = ["drawing", "marks", "experimentModel"]; // parts that go into `state` instead of on the page
+const PLAIN_DATA = ["drawing", "marks", "lessonControl", "experimentModel"]; // parts that go into `state` instead of on the page
 const trees = {};
 const fields = new Map(); // each control's node, by its id as text
 export const digests = {};

@@ -1,5 +1,5 @@
 // The conversation with the server: commands go one at a time and in order.
-import { modelFor, opensModel, takeModel } from "./history.js";
+import { opensModel, stepFor, takeModel } from "./history.js";
 import { dismiss, notify, status } from "./notices.js";
 import { showParts } from "./parts.js";
 import { unpressed } from "./pressing.js";
@@ -13,12 +13,16 @@ const laterViews = new WeakMap(); // for a command, what the person changed in t
 let sending = false;
 let unanswered = null;
 let reopening = null;
+let noticeGesture = null; // the drag that brought the notice on screen, whose later steps must leave it there
 
 export const idle = () => !sending;
 const pending = () => (unanswered ? [unanswered, ...queue] : queue);
 
 /** A model is kept only once the server has answered the edit. */
 export const hasUnansweredEdit = () => pending().some((command) => !NO_EDITS.includes(command.do));
+
+/** Whether this button's command has been given already, and is still to be answered. */
+export const isPending = (button) => pending().some((command) => command.button === button);
 
 const isWaiting = (id) => queue.some((command) => JSON.stringify(command.source) === JSON.stringify(id));
 
@@ -31,15 +35,17 @@ function takeView(replied, later) {
 function accept(reply, command) {
   const restarted = reply.run !== state.run;
   const opened = restarted && opensModel(command);
-  if (reply.control) emit("control", reply.control);
+  if (opened || command.do === "try" || command.history) emit("leavingRun");
   if (opened) emit("opened");
   state.randomStream = reply.randomStream;
-  if (reply.model) takeModel(reply.model, command);
-  Object.assign(state, { run: reply.run, revision: reply.revision, applied: reply.applied });
+  const modelNews = reply.model && takeModel(reply.model, command);
+  Object.assign(state, { run: reply.run, revision: reply.revision, applied: reply.applied, edits: reply.edits });
+  state.time = reply.time;
   if (!queue.length) Object.assign(state, { playing: reply.playing, speed: reply.speed });
   takeView(reply.view ?? {}, laterViews.get(command) ?? {});
+  if (modelNews) emit("model", modelNews);
   if (restarted) {
-    Object.assign(state, { frame: null, rows: [], time: command.time ?? 0 });
+    Object.assign(state, { frame: null, rows: [] });
     emit("restarted");
   }
   showParts(reply.parts, { isWaiting, anew: opened, reveal: reply.reveal });
@@ -101,10 +107,14 @@ export async function ask(route, command, extra) {
   }
 }
 
-/** A command with the same `gesture` as the last one waiting replaces it, or joins it if it says how. */
+/**
+ * A command with the same `gesture` as the last one waiting replaces it, or joins it if it says how.
+ * Its paths count entries as the panels show them now, so it says how many edits those have seen.
+ */
 export function send(command) {
   const last = queue.at(-1);
   if (last && command.do === "look") return;
+  command.seen = state.edits;
   if (last && command.gesture && command.gesture === last.gesture) {
     queue[queue.length - 1] = command.join?.(last) ?? command;
   } else {
@@ -126,14 +136,15 @@ export async function drain() {
 function report(reply, command) {
   if (reply.error && command.refused) command.refused(reply.cause ?? reply.error);
   else if (reply.error) notify(reply.error, { error: true });
-  else if (command.say || reply.notice) notify(command.say ?? reply.notice.text, reply.notice);
-  else if (reply.model && command.do !== "look") dismiss();
+  else if (command.say || reply.notice) notify([command.say, reply.notice?.text].join(" ").trim(), reply.notice);
+  else if (reply.model && command.do !== "look" && !(command.gesture && command.gesture === noticeGesture)) dismiss();
+  if (reply.notice) noticeGesture = command.gesture;
   if (!reply.error) command.accepted?.();
 }
 
 export async function deliver(command) {
   if (command.history) {
-    command.model = modelFor(command.history);
+    Object.assign(command, stepFor(command.history));
     if (!command.model) return;
   }
   state.sent++;

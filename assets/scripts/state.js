@@ -10,6 +10,7 @@ export const state = {
   watch: "", // or the id of the run that it watches
   run: "",
   revision: "",
+  edits: 0, // of the run's model, that the panels show
   applied: 0, // entries of the schedule that the panels take to have acted
   model: null,
   experimentModel: null, // the model as the other tabs use it
@@ -86,7 +87,7 @@ export function remember(closing = false) {
   const latest = (texts) => [...texts].reverse().filter(fits).reverse();
   const { owner, time, playing, speed, pinned, control, keptAs, keptAt, keptNames } = state;
   const view = { ...state.view, dialog: "" };
-  const tab = { view, pinned, control, keptAs, keptAt, keptNames, undo: latest(state.undo), redo: latest(state.redo) };
+  const tab = { view, pinned, control, keptAs, keptAt, keptNames, tab: state.tab, undo: latest(state.undo), redo: latest(state.redo) };
   const kept = { version: VERSION, closing, owner, model: modelToKeep(), time, playing, speed, tab };
   try {
     sessionStorage.setItem(KEY, JSON.stringify(kept));

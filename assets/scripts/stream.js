@@ -40,7 +40,8 @@ function show(frame, crossed) {
   frame.log ??= frame.logged ? before.log : []; // when repeats and thresholds acted; sent only when it is news
   state.rows.length = frame.from;
   state.rows.push(...frame.rows);
-  Object.assign(state, { frame, time: frame.goal ?? frame.time });
+  const isAhead = frame.revision === state.revision || !crossed; // of the last reply, whose time must not be set back
+  Object.assign(state, { frame }, isAhead && { time: frame.goal ?? frame.time });
   if (state.watch || !crossed) Object.assign(state, { playing: frame.playing, speed: frame.speed });
   emit("frame");
 }

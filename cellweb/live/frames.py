@@ -5,12 +5,10 @@ import struct
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic_core import to_json
 
-from cellweb.engine.codes import WALL
 from cellweb.live import family_frames
+from cellweb.live.density import density_profile
 from cellweb.live.field_frames import field_part
 from cellweb.live.run import LiveRun
 from cellweb.model import words
@@ -88,7 +86,7 @@ def frame(run: LiveRun, query: Mapping[str, str], pause: int) -> bytes:
         if query.get("logged") != header["logged"]:
             header["log"] = simulation.schedule.log
     if "profile" in query:
-        header["profile"] = _profile(simulation.contents, len(model.cell_types))
+        header["profile"] = density_profile(simulation.contents, len(model.cell_types))
     amounts = b""
     if "field" in query:
         header["field"], amounts = field_part(run, _whole(query, "field", 0), window, "profile" in query)
@@ -113,16 +111,3 @@ def _view(origin: tuple[int, ...], size: tuple[int, ...], query: Mapping[str, st
         "count": [len(part) for part in window],
     }
     return window, view
-
-
-def _profile(content: NDArray[np.uint8], types: int) -> dict[str, Any]:
-    """For each type, the share of open sites that it holds in each strip of columns."""
-    rows, strip = content.reshape(-1, content.shape[-1]), math.ceil(content.shape[-1] / 200)
-    starts = np.arange(0, rows.shape[1], strip)
-
-    def tally(mask: NDArray[np.bool_]) -> NDArray[Any]:
-        return np.add.reduceat(mask.sum(axis=0, dtype=np.uint32), starts)
-
-    room = np.maximum(1, tally(rows != WALL))
-    middles = (starts + np.minimum(starts + strip, rows.shape[1]) - 1) / 2
-    return {"x": middles.tolist(), "shares": [(tally(rows == t) / room).round(4).tolist() for t in range(1, types + 1)]}

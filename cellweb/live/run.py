@@ -6,14 +6,17 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from cellweb.engine.memory import first_molecules
 from cellweb.figures.fields import ColourScale
+from cellweb.live.control import Control
 from cellweb.live.mean_field import MeanField
 from cellweb.live.slow_hops import HopWatch
 from cellweb.live.stalls import StallWatch
 from cellweb.live.timeline import Timeline, natural_pace
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
+from cellweb.model.edits.trail import Trail
 from cellweb.model.forks import divergence
 from cellweb.model.live_changes import SLIDERS, Settings, as_started, changes_by, settings_of
 from cellweb.model.schema import Model
@@ -52,6 +55,12 @@ class LiveRun:
         self.version = 0  # of what a frame would show
         self.slider_scales: dict[str, float] = {}
         self.last_command = ""
+        self.last_reply: dict[str, Any] = {}
+        self.trail = Trail()
+        # Of the lesson, as the owner's page has it, for those who watch or copy the run.
+        self.pressed: list[int] = []
+        self.control: Control | None = None
+        self.shows_control = False
         self.start(model, tracing)
 
     @contextmanager

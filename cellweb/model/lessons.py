@@ -3,7 +3,7 @@
 from cellweb.model import spatial, words
 from cellweb.model.files import from_document, to_document
 from cellweb.model.live_changes import Settings, as_fields, settings_of, starting_with, with_change_by_hand
-from cellweb.model.schema import FIRST_CHARTS, Intervention, Model, Suggestion
+from cellweb.model.schema import FIRST_CHARTS, Change, Intervention, Model, Suggestion
 
 
 def restarts(suggestion: Suggestion) -> bool:
@@ -53,11 +53,44 @@ def undoing(later: Suggestion, earlier: Suggestion) -> str:
     return ""
 
 
-def outlasts_reset(suggestion: Suggestion) -> bool:
-    return restarts(suggestion) or not (suggestion.place or suggestion.amounts or suggestion.add)
+def made(suggestion: Suggestion, change: Change) -> bool:
+    """Whether pressing this button makes this entry of the schedule."""
+    return change.live and all(getattr(change, key) == getattr(suggestion, key) for key in Intervention.model_fields)
 
 
-def _holds(model: Model, suggestion: Suggestion, sliders: Settings) -> bool:
+def _starts_with_amounts(model: Model, suggestion: Suggestion) -> bool:
+    return suggestion.amounts.items() <= {species.name: species.initial for species in model.species}.items()
+
+
+def _is_its_start(model: Model, suggestion: Suggestion) -> bool:
+    """For a button that starts again: whether the model still starts as the button has it."""
+    if suggestion.lattice and suggestion.lattice != model.lattice:
+        return False
+    own = [*(suggestion.seeding or []), *suggestion.place]
+    if suggestion.seeding is not None and model.seeding[: len(own)] != own:
+        return False
+    return all(placement in model.seeding for placement in own) and _starts_with_amounts(model, suggestion)
+
+
+def _has_acted(model: Model, suggestion: Suggestion, time: float) -> bool:
+    """For a button that acts at once: whether its cells and doses went into this run."""
+    if not (suggestion.place or suggestion.amounts or suggestion.add):
+        return True
+    for change in model.changes:
+        has_its_amounts = change.amounts == suggestion.amounts or change.at == 0
+        has_the_rest = (change.place, change.add) == (suggestion.place, suggestion.add)
+        if change.live and change.at <= time and has_its_amounts and has_the_rest:
+            return True
+    # At time 0 an amount is simply the starting value, and leaves no entry.
+    return not (suggestion.place or suggestion.add) and _starts_with_amounts(model, suggestion)
+
+
+def _is_on_show(model: Model, suggestion: Suggestion) -> bool:
+    display = model.display
+    return suggestion.colour_by in (None, display.colour_by) and suggestion.family_chart in (None, display.family_chart)
+
+
+def _sliders_agree(model: Model, suggestion: Suggestion, sliders: Settings) -> bool:
     strengths = {pair: entry.strength for pair, entry in sliders["adhesion"].items()}
     if any(strengths.get(entry.pair, 0) != entry.strength for entry in suggestion.adhesion):
         return False
@@ -68,7 +101,14 @@ def _holds(model: Model, suggestion: Suggestion, sliders: Settings) -> bool:
     return all(getattr(suggestion, key).items() <= sliders[key].items() for key in numbers)
 
 
-def in_force(model: Model, sliders: Settings, pressed: list[int]) -> list[int]:
-    """Those of the buttons with these numbers whose settings no slider or rewind has changed since."""
-    tries = model.lesson.tries
-    return [number for number in pressed if 0 <= number < len(tries) and _holds(model, tries[number], sliders)]
+def in_force(model: Model, sliders: Settings, pressed: list[int], time: float) -> list[int]:
+    """Those of the buttons with these numbers that are still true of the run at `time`, in all that they did."""
+    holding = []
+    for number in pressed:
+        if not 0 <= number < len(model.lesson.tries):
+            continue
+        button = model.lesson.tries[number]
+        took_place = _is_its_start(model, button) if restarts(button) else _has_acted(model, button, time)
+        if took_place and _is_on_show(model, button) and _sliders_agree(model, button, sliders):
+            holding.append(number)
+    return holding

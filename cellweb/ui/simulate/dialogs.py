@@ -1,9 +1,10 @@
 """The dialogs: the gallery, My models, templates, sharing, the room's address, and what a removal takes with it."""
 
+import math
 from urllib.parse import urlsplit
 
 from cellweb.examples import GROUPS, example
-from cellweb.model import files, words
+from cellweb.model import files, lessons, words
 from cellweb.model.edits.fields import remove_entry
 from cellweb.model.edits.templates import MEDIUM, PROTOCOL, TEMPLATES
 from cellweb.model.errors import ModelError
@@ -11,6 +12,10 @@ from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, dmc, html
 from cellweb.ui.simulate.opening import COPY_PREFIX
 from cellweb.ui.simulate.page_state import PageState
+
+_OWN_RUN = (
+    "Everyone gets their own run, from the start, with your sliders. Strokes and doses made mid-run are left out."
+)
 
 Content = tuple[str, str | int, Node]
 
@@ -117,10 +122,17 @@ def _copyable(key: str, label: str, address: str) -> Node:
     )
 
 
+def _link(page: PageState) -> str:
+    """The lesson's pressed buttons are no part of the model, so they stand before the #."""
+    pressed = ",".join(map(str, lessons.in_force(page.model, page.sliders, page.view.pressed, math.inf)))
+    query = f"?pressed={pressed}" if pressed else ""
+    return f"{_base(page)}{query}#{files.to_fragment(page.model)}"
+
+
 def _share(page: PageState) -> Content:
     try:
         link = [
-            _copyable("share-link", "Link to this model", f"{_base(page)}#{files.to_fragment(page.model)}"),
+            _copyable("share-link", "Link to this model", _link(page)),
             _local_warning(page, "This link works", "Send the file instead or, for others on your network,"),
             nodes.hint(
                 "The link itself holds the model, the seed and your changes, so it repeats this very run. "
@@ -151,7 +163,7 @@ def _room(page: PageState) -> Content:
         nodes.stack(
             _local_warning(page, "These work", "For the room,"),
             html.Div(
-                poster("room-link", "Try this model", "Everyone gets their own run of it.", copy),
+                poster("room-link", "Try this model", _OWN_RUN, copy),
                 poster("watch-link", "Watch my run", "They can follow or copy it, not change it.", watch),
                 className="posters",
             ),

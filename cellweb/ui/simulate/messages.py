@@ -26,6 +26,9 @@ class Command(BaseModel):
     fresh: bool = False
     restart: bool = False
     confirmed: bool = False
+    seen: Annotated[int, Field(ge=0)] | None = None  # the edits that the page knew of: see model/edits/trail.py
+    pressed: list[int] | None = Field(default=None, max_length=20)  # with a model: as in View
+    control: str | None = Field(default=None, max_length=100)
 
 
 class Message(BaseModel):

@@ -2,9 +2,11 @@
 
 import base64
 import binascii
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from cellweb.examples import example
+from cellweb.live.control import Control
 from cellweb.live.registry import Registry
 from cellweb.live.run import with_seed
 from cellweb.model import files, live_changes
@@ -24,6 +26,16 @@ NEW = {
 ANOTHER_STREAM = "Saved by another release of cellweb: the model is the same, but its seed draws another run here."
 
 
+class Opening(NamedTuple):
+    model: Model
+    note: str = ""  # for the person who opens it
+    pressed: Sequence[int] = ()  # the lesson's buttons that made it what it is
+    control: Control | None = None
+
+    def lesson_view(self) -> dict[str, Any]:
+        return {"pressed": list(self.pressed), "control": self.control.name if self.control else ""}
+
+
 def _document_in(command: Command) -> Any:
     if command.link is not None:
         return files.parse_fragment(command.link)
@@ -35,18 +47,22 @@ def _document_in(command: Command) -> Any:
     return NEW if command.model is None else command.model
 
 
-def _model_on_screen(registry: Registry, key: str) -> Model:
-    """With its sliders where they stand, and a seed of its own."""
+def _copy_of(registry: Registry, key: str) -> Opening:
+    """The model on someone's screen: with its sliders and buttons as they stand, and a seed of its own."""
     if not (run := registry.watched(key)):
         raise ModelError("The run that this link copies is no longer on screen. Ask for it to be shown again")
-    return with_seed(live_changes.with_rates_kept(run.model, run.time), fresh=True)
+    model = with_seed(live_changes.with_rates_kept(run.model, run.time), fresh=True)
+    return Opening(model, pressed=run.pressed, control=run.control if run.shows_control else None)
 
 
-def model_in(command: Command, registry: Registry) -> tuple[Model, str]:
-    """The model, and what to tell the person who opens it."""
+def opening_in(command: Command, registry: Registry) -> Opening:
     if command.name:
-        return example(command.name), ""
+        return Opening(example(command.name))
     if command.link and command.link.startswith(COPY_PREFIX):
-        return _model_on_screen(registry, command.link.removeprefix(COPY_PREFIX)), ""
+        return _copy_of(registry, command.link.removeprefix(COPY_PREFIX))
     document = _document_in(command)
-    return files.from_document(document), ANOTHER_STREAM * files.has_another_stream(document)
+    model = files.from_document(document)
+    notes = files.cautions(document)
+    if files.has_another_stream(document):
+        notes.append(ANOTHER_STREAM)
+    return Opening(model, " ".join(notes), command.pressed or ())

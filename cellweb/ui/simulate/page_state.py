@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from cellweb.live.control import Control
 from cellweb.live.tracing import UNTRACED, Tracing
 from cellweb.model.live_changes import Settings
 from cellweb.model.never_fires import never_firing
@@ -39,6 +40,7 @@ class View(BaseModel):
     presenter: bool = False
     pinned: bool = False
     pressed: list[int] = Field(default=[], max_length=20)  # the lesson's buttons, in that order
+    control: str = Field(default="", max_length=100)  # the name of the lesson's control, if one is on show
     tracing: Tracing = UNTRACED  # a copy of the run's
     address: str = Field(default="", max_length=2000)
 
@@ -62,6 +64,7 @@ class PageState:
     watch_id: str
     room: str
     watching: bool
+    control: Control | None = None
 
     @cached_property
     def field(self) -> str:

@@ -33,9 +33,16 @@ def _name(page: PageState) -> Any:
     return nodes.text("name", "Name of the model", name, False, className="name", placeholder="Untitled model")
 
 
+def _control(page: PageState) -> Any:
+    """If the host has lost the control's curves, the page goes on with its own copy."""
+    is_held = page.control is not None and page.control.name == page.view.control
+    return {"name": page.view.control, "curves": page.control.curves if page.control and is_held else None}
+
+
 _PARTS: dict[str, Callable[[PageState], Any]] = {
     "drawing": drawing,
     "marks": marks,
+    "lessonControl": _control,
     "experimentModel": lambda page: files.to_document(live_changes.for_experiments(page.model, page.time)),
     "lesson": lesson.strip,
     "speed": stage.speed,

@@ -3,8 +3,6 @@
 A refusal that a person can cause is an ordinary reply with `error` in it; only a malformed request gets a 400.
 """
 
-import logging
-import math
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -12,29 +10,20 @@ from typing import Any
 from flask import Blueprint, Response, abort, request
 from pydantic import ValidationError
 
-from cellweb.examples import OPENING, example
 from cellweb.live import exports, family_exports, frames
 from cellweb.live.family_charts import FamilyCharts
-from cellweb.live.registry import Full, Registry, watch_id
-from cellweb.live.run import SPEEDS, LiveRun
-from cellweb.live.tracing import UNTRACED, Preparing
+from cellweb.live.registry import Registry
+from cellweb.live.run import SPEEDS
+from cellweb.live.tracing import Preparing
 from cellweb.model import files
-from cellweb.model.errors import ModelError, cause_of
 from cellweb.model.values import LARGEST
 from cellweb.ui.services import Services
-from cellweb.ui.simulate import rendering
-from cellweb.ui.simulate.commands import Controls
+from cellweb.ui.simulate.conversation import Conversation, Gone
 from cellweb.ui.simulate.large_work import LARGE_REQUEST, Claim, LargeWork, Wait, is_large
 from cellweb.ui.simulate.messages import Message
-from cellweb.ui.simulate.opening import model_in
-from cellweb.ui.simulate.page_state import PageState
-from cellweb.version import RANDOM_STREAM
-
-log = logging.getLogger(__name__)
 
 FRAME_MILLISECONDS = 22  # between one page's frames; doubled for a large lattice flat out, which needs the processor
 SERVER_FRAMES = 600  # a second, shared among all pages, which leaves time to answer controls
-_MALFORMED = (LookupError, TypeError, AttributeError, ValueError, OverflowError)
 _QUEUED: dict[str, Callable[..., exports.Export]] = {
     "animation": exports.animation,
     "positions": exports.positions,
@@ -44,10 +33,6 @@ _QUEUED: dict[str, Callable[..., exports.Export]] = {
 }
 
 Reply = Response | dict[str, Any]
-
-
-class _Gone(Exception):
-    """The server does not have the run. The page knows enough to bring it back."""
 
 
 def _bytes(data: bytes) -> Response:
@@ -65,6 +50,7 @@ def _message(data: bytes) -> Message:
 def blueprint(registry: Registry, services: Services, room: str) -> Blueprint:
     routes = Blueprint("live", __name__, url_prefix="/live")
     large_work, family_charts = LargeWork(), FamilyCharts()
+    conversation = Conversation(registry, large_work, room)
 
     def posted(path: str) -> Callable[[Callable[[Message, Claim], Reply]], Any]:
         def register(answer: Callable[[Message, Claim], Reply]) -> Any:
@@ -79,118 +65,29 @@ def blueprint(registry: Registry, services: Services, room: str) -> Blueprint:
                     return {"wait": True}
                 except Preparing as cause:
                     return {"wait": True, "cause": str(cause)}
-                except _Gone:
+                except Gone:
                     return {"gone": True}
 
             return routes.post(path)(route)
 
         return register
 
-    def find(owner: str, watch: str) -> LiveRun:
-        run = registry.owned(owner) if owner else registry.watched(watch)
-        if not run:
-            raise _Gone
-        if large_work.occupies(run):
-            raise Wait
-        return run
-
-    def describe(run: LiveRun, message: Message, reply: dict[str, Any]) -> dict[str, Any]:
-        view = message.view.model_copy(update=reply.get("view", {}))
-        with run.turn():
-            model, time, simulation = run.model, run.time, run.timeline.simulation
-            reply |= {"run": run.name, "revision": run.revision, "playing": run.playing, "speed": run.speed}
-            reply["applied"] = run.applied
-            if view.tracing != run.timeline.tracing:
-                view.tracing = run.timeline.tracing
-                reply.setdefault("view", {})["tracing"] = view.tracing.model_dump()
-            seeded = run.timeline.seeded[0][simulation.columns.types].tolist()
-            sliders, capacity = run.sliders(), run.timeline.seeded[1]
-            shares = [0.0] * len(model.reactions)
-            if view.editing is not None:
-                events = simulation.propensities()[0]
-                shares = (events / events.sum()).tolist() if 0 < events.sum() < math.inf else shares
-        registry.worker.wake(run)
-        reply["randomStream"] = RANDOM_STREAM
-        if reply["revision"] != message.revision:
-            reply["model"] = files.to_document(model)
-        page = PageState(
-            model=model,
-            view=view,
-            time=time,
-            speed=reply["speed"],
-            slider_scales=run.slider_scales,
-            sliders=sliders,
-            capacity=capacity,
-            seeded=seeded,
-            shares=shares,
-            watch_id=watch_id(message.owner),
-            room=room,
-            watching=not message.owner,
-        )
-        try:
-            return reply | {"parts": rendering.parts(page, message.have)}
-        except _MALFORMED:  # the dialog was about something that is no longer there
-            page.view, closed = view.model_copy(update={"dialog": ""}), reply.get("view", {}) | {"dialog": ""}
-            return reply | {"parts": rendering.parts(page, message.have), "view": closed}
-
     @posted("/open")
     def open_run(message: Message, claim: Claim) -> Reply:
-        """Starts a tab's run, brings one back, or copies one: a duplicated tab's or a watched one."""
-        if not registry.ready.wait(0.25):
-            return {"preparing": True}
-        if registry.failure:
-            return {"error": registry.failure, "retry": True}
-        command = message.command
-        if command.do == "resume" and registry.owned(message.owner):
-            run = find(message.owner, "")
-            with run.turn():
-                run.play(message.playing, message.speed)
-            return describe(run, message, {"owner": message.owner})
-        source = watch_id(message.owner) if command.do == "copy" and message.owner else message.watch
-        try:
-            model, note = (example(OPENING), "") if command.do == "look" else model_in(command, registry)
-            claim.make(is_large(model))
-            tracing = message.view.tracing if command.do in ("resume", "copy") else UNTRACED
-            owner, run = registry.open(model, command.time, message.owner * (command.do == "resume"), source, tracing)
-        except (ModelError, Full) as error:
-            return {"error": str(error), "retry": isinstance(error, Full) and command.do != "open"}
-        with run.turn():
-            run.play(message.playing, message.speed)
-        reply: dict[str, Any] = {"owner": owner, "notice": {"text": note} if note else None}
-        return describe(run, message.model_copy(update={"owner": owner}), reply)
+        return conversation.open(message, claim)
 
     @posted("/command")
     def command(message: Message, claim: Claim) -> Reply:
-        run = find(message.owner, message.watch)
         if not message.owner and message.command.do != "look":
             abort(403, "A watch link cannot change the run. Take your own copy.")
-        claim.run = run
-        controls = Controls(registry, run, message.view, claim)
-        try:
-            with run.turn():
-                # A page sends a command again when it has lost the reply.
-                if message.owner and not (message.serial and message.serial == run.last_command):
-                    controls.obey(message.command)
-                    run.last_command = message.serial
-        except (ModelError, Full) as error:
-            controls.reply = {"error": str(error), "cause": cause_of(error)}
-        except MemoryError:
-            controls.reply = {"error": "The server has no memory for that. Use a smaller lattice."}
-        except _MALFORMED as error:
-            known = type(error) is ValueError and message.command.do == "set"
-            log.debug("A command did not fit", exc_info=True)
-            cause = cause_of(error) if known else "That no longer fits the model. Try it again."
-            controls.reply = {"error": cause, "cause": cause}
-        if "error" in controls.reply:
-            controls.reply["view"] = {"dialog": ""}  # or it would hide the message
-        return describe(run, message, controls.reply)
+        return conversation.command(message, claim)
 
     @routes.get("/frame")
     def frame() -> Response:
         query = request.args.to_dict()
         try:
-            run = find(request.headers.get("X-Run", ""), query.get("watch", ""))
-        except _Gone:
+            run = conversation.find(request.headers.get("X-Run", ""), query.get("watch", ""))
+        except Gone:
             return _bytes(frames.pack({"gone": True}))
         except Wait:
             return _bytes(frames.pack({"same": True}))
@@ -207,19 +104,21 @@ def blueprint(registry: Registry, services: Services, room: str) -> Blueprint:
 
     @posted("/mean-field")
     def mean_field(message: Message, claim: Claim) -> Reply:
-        run = find(message.owner, message.watch)
+        run = conversation.find(message.owner, message.watch)
         with run.turn():
             solver, model, seeded, revision = run.mean_field, run.model, run.timeline.seeded, run.revision
         return solver.curves(model, seeded, message.command.time) | {"revision": revision}
 
     @posted("/families")
     def families(message: Message, claim: Claim) -> Reply:
-        return family_charts.newer(find(message.owner, message.watch), message.command.name, registry.viewers)
+        return family_charts.newer(
+            conversation.find(message.owner, message.watch), message.command.name, registry.viewers
+        )
 
     @posted("/download")
     def download(message: Message, claim: Claim) -> Reply:
         """The file, or the name of the job that is making it."""
-        run = find(message.owner, message.watch)
+        run = conversation.find(message.owner, message.watch)
         command = message.command
         claim.make(is_large(run.model))
         if command.name in _QUEUED:

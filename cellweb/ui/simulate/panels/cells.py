@@ -37,7 +37,7 @@ def _cell_type(page: PageState, number: int) -> Node:
         len(page.model.cell_types) > 1 and nodes.remover(f"type {name}", path),
         className="heading",
     )
-    add = {"view": {"dialog": "templates", "template_cell": name}}
+    add = {"do": "behaviours", "cell": name}
     return html.Section(
         heading,
         html.Div(*reactions.cards(page, name), id=f"reactions-of:{number}"),

@@ -16,13 +16,14 @@ def strip(page: PageState) -> Node | str:
     lesson = page.model.lesson
     if not (lesson.question or lesson.notice or lesson.tries):
         return ""
-    pressed = in_force(page.model, page.sliders, page.view.pressed)
+    pressed = in_force(page.model, page.sliders, page.view.pressed, page.time)
     buttons = [
         nodes.plain_button(
             entry.label,
             {"do": "try", "number": index},
             id=f"try:{index}",
-            className="plain try owner",
+            className="plain try",
+            disabled=page.watching,
             aria_pressed=str(index in pressed).lower(),
         )
         for index, entry in enumerate(lesson.tries)
