@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ImageColor
 
 from cellweb.engine.lineage.records import SHADES, clone_shade
 from cellweb.engine.lineage.results import CloneHistory, Displacement, Followed, Spectrum, Tree
 from cellweb.figures import theme
+from cellweb.figures.colours import as_hex, channels
 from cellweb.figures.theme import Figure, axis, figure
 from cellweb.model import words
 from cellweb.model.schema import Model
@@ -26,10 +26,6 @@ _HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1.0, "days": 24.0}
 _NO_CELLS = "There are no cells."
 
 
-def _hex(red: float, green: float, blue: float) -> str:
-    return f"#{round(red):02x}{round(green):02x}{round(blue):02x}"
-
-
 @cache
 def palette(by: str) -> tuple[str, ...]:
     """The colours of the shades 1, 2, … in a picture by clone, generation, age or relatives."""
@@ -38,10 +34,10 @@ def palette(by: str) -> tuple[str, ...]:
     if by == "clone":  # steps of the golden angle keep any number of the first hues apart
         looks = [(0.5, 0.62), (0.68, 0.72), (0.38, 0.58), (0.58, 0.85)]
         colours = (colorsys.hls_to_rgb((0.57 + 0.381966 * n) % 1, *looks[n % 4]) for n in range(SHADES))
-        return tuple(_hex(*(255 * part for part in colour)) for colour in colours)
-    stops = np.array([ImageColor.getrgb(colour) for colour in theme.class_colours(8)])
+        return tuple(as_hex(*(255 * part for part in colour)) for colour in colours)
+    stops = np.array([channels(colour) for colour in theme.class_colours(8)])
     ramps = [np.interp(np.linspace(0, 8, SHADES), range(9), part) for part in stops.T]
-    return tuple(map(_hex, *ramps))
+    return tuple(map(as_hex, *ramps))
 
 
 def clone_colour(clone: int) -> str:
@@ -130,7 +126,7 @@ def family_tree(model: Model, tree: Tree) -> Figure:
     if not tree.living:
         return theme.empty(_NO_CELLS)
     parents, leaves = tree.parents.tolist(), np.flatnonzero(tree.ids)
-    heights, clones = (np.cumsum(tree.ids > 0) * (tree.ids > 0) * 1.0).tolist(), tree.clones.tolist()
+    heights, clones = np.where(tree.ids > 0, np.cumsum(tree.ids > 0), 0.0).tolist(), tree.clones.tolist()
     for branch, parent in reversed(list(enumerate(parents))):
         if parent >= 0:  # 0 marks a branch from before a labelling, which leads to several clones
             clones[parent] = clones[branch] if not heights[parent] or clones[parent] == clones[branch] else 0
@@ -145,7 +141,9 @@ def family_tree(model: Model, tree: Tree) -> Figure:
     tips = {"type": "scatter", "mode": "markers", "x": tree.ends[leaves].tolist(), "y": [heights[n] for n in leaves]}
     tips |= {"marker": {"size": 4, "color": [clone_colour(clones[n]) for n in leaves]}, "hoverinfo": "text"}
     tips["text"] = [f"cell {tree.ids[n]}, clone {clones[n]}" for n in leaves]
-    shown = f"a sample of {len(leaves):,} of " * (len(leaves) < tree.living) + _counted(tree.living, "living cell")
+    shown = _counted(tree.living, "living cell")
+    if len(leaves) < tree.living:
+        shown = f"a sample of {len(leaves):,} of {shown}"
     down = {"visible": False, "range": [len(leaves) + 1.5, -0.5]}
     return figure([*traces, tips], axis(theme.time_title(model)), down, showlegend=False, annotations=_note(shown))
 
@@ -208,7 +206,8 @@ def about(model: Model, followed: Followed, time: float) -> str:
         left = _counted(followed.relatives, "living cell")
         return f"The followed cell died at time {_short(followed.died or 0)}{unit}. Its clone has {left}."
     gone, length = math.hypot(cell["dx"], cell["dy"], cell.get("dz", 0)), model.units.cell_diameter
-    distance = f"{_short(gone * length)} µm" if length else f"{_short(gone)} diameter{'s' * (_short(gone) != '1')}"
+    diameters = "diameter" if _short(gone) == "1" else "diameters"
+    distance = f"{_short(gone * length)} µm" if length else f"{_short(gone)} {diameters}"
     descent = f", {_counted(followed.divisions, 'division')} after cell {followed.id}" if followed.divisions else ""
     noun = words.cell_noun(cell["type"])
     return (

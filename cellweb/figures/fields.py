@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ImageColor
 
 from cellweb.figures import curves, theme
+from cellweb.figures.colours import as_hex, channels
 from cellweb.figures.theme import Figure, axis, figure, plain
 from cellweb.model import geometry, spatial
 from cellweb.model.schema import Model, Species
@@ -27,9 +27,9 @@ def colour_of(model: Model, name: str) -> str:
 
 def ramp(model: Model, name: str) -> list[str]:
     """From none to the top of the scale."""
-    free, own = (np.array(ImageColor.getrgb(colour)) for colour in (theme.FREE, colour_of(model, name)))
+    free, own = (np.array(channels(colour)) for colour in (theme.FREE, colour_of(model, name)))
     mixes = (free + (own - free) * share for share in np.linspace(0, DEEPEST, SHADES))
-    return ["#{:02x}{:02x}{:02x}".format(*mix.round().astype(int)) for mix in mixes]
+    return [as_hex(*mix) for mix in mixes]
 
 
 def _round_above(level: float) -> float:

@@ -3,6 +3,7 @@
 import html
 from typing import Any
 
+from cellweb.figures.colours import channels, unlike
 from cellweb.model.schema import Model
 
 Figure = dict[str, Any]
@@ -11,6 +12,7 @@ TYPE_COLOURS = ("#1f83c4", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9"
 SPECIES_COLOURS = ("#aa4499", "#3fa596", "#99902b", "#cc6677", "#6d7fcc", "#a6761d")
 _CLASS_RAMP = ("#5b2a86", "#4c4a9b", "#3b669c", "#2c7f96", "#21968b", "#2bad7c", "#5cc263", "#a3d237", "#e8d320")
 NEUTRAL, WALL, FREE = "#7d8590", "#59606a", "#eef1f4"
+MEASURED = "#c2255c"
 _GRID = "rgba(128,136,148,0.18)"
 _SHORT_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d"}
 
@@ -23,12 +25,36 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def _further_colours(count: int) -> tuple[str, ...]:
+    in_use = (*TYPE_COLOURS, *SPECIES_COLOURS, NEUTRAL, WALL, MEASURED)
+    return unlike(in_use, count)
+
+
+def _type_palette(count: int) -> list[str]:
+    """Of every four further colours, the types get three and the chemicals the last, so that they never share one."""
+    if count <= len(TYPE_COLOURS):
+        return list(TYPE_COLOURS[:count])
+    further = [colour for number, colour in enumerate(_further_colours(2 * count)) if number % 4 != 3]
+    return [*TYPE_COLOURS, *further][:count]
+
+
 def type_colours(model: Model) -> list[str]:
-    return [t.colour or TYPE_COLOURS[number % len(TYPE_COLOURS)] for number, t in enumerate(model.cell_types)]
+    """A type without a colour of its own has that of its place, or a spare one if another type has chosen that."""
+    chosen = {cell_type.colour for cell_type in model.cell_types if cell_type.colour}
+    palette = _type_palette(len(model.cell_types) + len(chosen))
+    colours = [cell_type.colour or palette[place] for place, cell_type in enumerate(model.cell_types)]
+    spare = [colour for colour in palette if colour not in chosen and colour not in colours]
+    for place, cell_type in enumerate(model.cell_types):
+        if not cell_type.colour and colours[place] in chosen:
+            colours[place] = spare.pop(0)
+    return colours
 
 
 def species_colours(model: Model) -> list[str]:
-    return [SPECIES_COLOURS[number % len(SPECIES_COLOURS)] for number in range(len(model.species))]
+    count = len(model.species)
+    if count <= len(SPECIES_COLOURS):
+        return list(SPECIES_COLOURS[:count])
+    return [*SPECIES_COLOURS, *_further_colours(4 * count)[3::4]][:count]
 
 
 def class_colours(eta: int) -> list[str]:
@@ -37,7 +63,8 @@ def class_colours(eta: int) -> list[str]:
 
 
 def faded(colour: str, opacity: float) -> str:
-    return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:7], 16)},{opacity})"
+    red, green, blue = channels(colour)
+    return f"rgba({red},{green},{blue},{opacity})"
 
 
 def time_title(model: Model) -> str:
