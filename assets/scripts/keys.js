@@ -31,7 +31,14 @@ function onKey(event) {
   if (!event.repeat || command.do === "step") obey(command);
 }
 
+/** Entering or leaving the presenter view hides or redraws all but the stage and the lesson, and the focus would go too. */
+function keepFocus({ presenter }) {
+  if (presenter === undefined || document.activeElement?.closest(".stage, .lesson")) return;
+  element(presenter ? "play" : "present").focus({ preventScroll: true });
+}
+
 export function startKeys() {
+  on("view", keepFocus);
   document.addEventListener("keydown", onKey, { capture: true });
   document.addEventListener("focusin", ({ target }) => {
     reachedByKeyboard = target.matches(":focus-visible") && !target.matches(":hover[readonly]");

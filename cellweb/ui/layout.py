@@ -14,10 +14,10 @@ THEME = {
 }
 
 
-def _action(label: str, command: dict[str, Any], picture: str, shown: str) -> Node:
+def _action(label: str, command: dict[str, Any], picture: str, shown: str, **props: Any) -> Node:
     """Narrow screens keep only the picture."""
     face = icon(picture), html.Span(label, className="label")
-    return html.Button(*face, title=label, className=f"action {shown}", data_command=as_json(command))
+    return html.Button(*face, title=label, className=f"action {shown}", data_command=as_json(command), **props)
 
 
 def _header() -> Node:
@@ -41,7 +41,7 @@ def _header() -> Node:
             icon_button("Redo", {"local": "redo"}, "redo", id="redo", className="owner expert", disabled=True),
             _action("Share", {"view": {"dialog": "share"}}, "link", "owner expert"),
             part("files", className="expert"),
-            _action("Present", {"view": {"presenter": True}}, "screen", "owner expert"),
+            _action("Present", {"view": {"presenter": True}}, "screen", "owner expert", id="present"),
             _action("Class link", {"view": {"dialog": "room"}}, "link", "presenting"),
             _action("Leave presenter view", {"view": {"presenter": False}}, "screen", "presenting"),
             html.A(*help_face, href="help/first-model", target="_blank", title="Help", className="action expert"),
