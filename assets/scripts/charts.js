@@ -1,7 +1,8 @@
 // Keeps the charts up with the run. Most of the time only their traces move; Plotly redraws one when its axes must.
 import { figureFor } from "./figures.js";
+import { Legend } from "./legend.js";
 import { followMeanField } from "./mean-field.js";
-import { startPins } from "./pins.js";
+import { keptNotes, startPins } from "./pins.js";
 import { loadPlotly } from "./plotly.js";
 import { create, element, on, state } from "./state.js";
 import { table } from "./table.js";
@@ -36,7 +37,8 @@ function redraw(chart, figure, drawn) {
 
 /** Says whether the chart is up to date. */
 function update(chart, rows, moving) {
-  const figure = figureFor(chart.name, rows);
+  const figure = figureFor(chart.name, rows, chart.legend.shows);
+  if (chart.legend.takeOver(figure, keptNotes(chart.name))) charts.forEach(measure);
   Object.assign(figure.layout, chart.size);
   const drawn = { outline: outline(figure), values: moving ? null : JSON.stringify(figure.data) };
   const sameOutline = drawn.outline === chart.drawn?.outline;
@@ -69,9 +71,10 @@ function updateAll() {
   const rows = table();
   const shown = [...charts.values()].filter(({ name, size }) => state.drawing.charts.includes(name) && size.height > 20);
   shown.sort((one, other) => one.redrawn - other.redrawn);
-  dirty = !shown.map((chart) => update(chart, rows, isMoving())).every(Boolean);
+  dirty = false; // until a legend that grows or shrinks changes the size of the others
+  const upToDate = shown.map((chart) => update(chart, rows, isMoving()));
   fresh = false;
-  if (dirty) touch();
+  if (!upToDate.every(Boolean)) touch();
 }
 
 function touch() {
@@ -87,7 +90,7 @@ function onFrame() {
 }
 
 function measure(chart) {
-  const { clientWidth, clientHeight } = element(chart.name);
+  const { clientWidth, clientHeight } = chart.legend.area;
   chart.size = { width: clientWidth, height: clientHeight };
   touch();
 }
@@ -101,15 +104,16 @@ function showCards() {
 }
 
 function addChart(name) {
-  const chart = { name, plot: create("div"), size: {}, drawn: null, redrawn: 0, hovered: false };
+  const legend = new Legend(element(name), touch);
+  const chart = { name, legend, plot: create("div"), size: {}, drawn: null, redrawn: 0, hovered: false };
   charts.set(name, chart);
-  element(name).append(chart.plot);
+  legend.area.append(chart.plot);
   for (const kind of ["pointerenter", "pointerleave"]) {
-    element(name).addEventListener(kind, () => {
+    legend.area.addEventListener(kind, () => {
       chart.hovered = kind === "pointerenter";
     });
   }
-  new ResizeObserver(() => measure(chart)).observe(element(name));
+  new ResizeObserver(() => measure(chart)).observe(legend.area);
 }
 
 export function startCharts() {
@@ -117,6 +121,7 @@ export function startCharts() {
   startPins();
   on("restarted", () => {
     fresh = true;
+    for (const { legend } of charts.values()) legend.showAll();
   });
   on("frame", onFrame);
   on("drawing", showCards);

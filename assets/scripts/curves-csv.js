@@ -1,9 +1,17 @@
-// The curves on screen, as a table for a spreadsheet.
+// The curves over time, as a table for a spreadsheet: the run's own, then whatever is drawn beside them.
+import { measured } from "./figures.js";
+import { stirredSoFar } from "./mean-field.js";
+import { keptCurves } from "./pins.js";
+import { sideBySide, tableOf } from "./side-by-side.js";
 import { state } from "./state.js";
 import { table } from "./table.js";
 
-/** @param {string} text */
-const quoted = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-
-/** @returns {string} */
-export const curvesCsv = () => `${[state.drawing.columns.map(quoted), ...table()].join("\n")}\n`;
+/** A user's name never begins a column's name, so no spreadsheet takes it for a formula. @returns {string} */
+export function curvesCsv() {
+  const own = { names: state.drawing.columns, rows: table() };
+  if (!state.frame) return sideBySide([own]);
+  const kept = ["pinned", "control"].map((kind) => tableOf(kind, [...keptCurves(kind, "population"), ...keptCurves(kind, "products")]));
+  const stirred = stirredSoFar().map((curve, type) => ({ ...curve, column: `cells_${state.drawing.types[type]}` }));
+  const series = measured().map(({ name, x, y }, index) => tableOf(`measured_${index + 1}`, [{ column: `cells_${name}`, x, y }]));
+  return sideBySide([own, ...kept, tableOf("stirred", stirred), ...series]);
+}

@@ -1,5 +1,6 @@
 // The chart of clones, tracks or pairs. The server makes its figure, and the page asks for the next once it has drawn one.
 import { styled } from "./figures.js";
+import { Legend } from "./legend.js";
 import { loadPlotly } from "./plotly.js";
 import { post } from "./requests.js";
 import { create, element, on, sleep, state } from "./state.js";
@@ -8,6 +9,7 @@ const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset" };
 const SHORTEST_REST = 120; // milliseconds
 const REST_FOR_DRAWING = 6; // so that Plotly leaves most of the page's time to the dish
 const plot = create("div");
+let legend = null;
 let latest = null; // the server's reply
 let drawn = "";
 let working = false;
@@ -17,11 +19,11 @@ const choice = () => state.model.display?.family_chart;
 const lacksFigure = () => state.frame?.goal === null && latest?.version !== state.frame.version;
 
 function looks() {
-  const { clientWidth, clientHeight } = element("families");
-  return [latest?.version, clientWidth, clientHeight, state.view.presenter].join();
+  const { clientWidth, clientHeight } = legend.area;
+  return [latest?.version, clientWidth, clientHeight, state.view.presenter, ...legend.hidden].join();
 }
 
-const hasWork = () => isShown() && (lacksFigure() || drawn !== looks());
+const hasWork = () => isShown() && (!legend || lacksFigure() || drawn !== looks());
 export const familyChartDrawn = () => !hasWork();
 
 /** Null until the first has come. */
@@ -34,12 +36,13 @@ export function familyFigure() {
 /** Says how long it took. */
 function draw() {
   const began = performance.now();
-  const { clientWidth: width, clientHeight: height } = element("families");
   if (plot._dragging) return 0;
+  const figure = familyFigure();
+  if (figure) legend.takeOver(figure);
+  const { clientWidth: width, clientHeight: height } = legend.area;
   drawn = looks();
-  if (!latest || height < 20) return 0;
-  const { data, layout } = familyFigure();
-  window.Plotly.react(plot, data, { ...layout, width, height }, CONFIG);
+  if (!figure || height < 20) return 0;
+  window.Plotly.react(plot, figure.data, { ...figure.layout, width, height }, CONFIG);
   state.drawn.charts++;
   return performance.now() - began;
 }
@@ -68,12 +71,14 @@ export function startFamilyChart() {
     element("families-card").hidden = !state.drawing.charts.includes("families");
     keepUp();
   };
-  element("families").append(plot);
-  new ResizeObserver(keepUp).observe(element("families"));
+  legend = new Legend(element("families"), keepUp);
+  legend.area.append(plot);
+  new ResizeObserver(keepUp).observe(legend.area);
   on("drawing", showCard);
   on("restarted", () => {
     latest = null; // no figure of the last run may stand beside the new dish
     window.Plotly?.purge(plot);
+    legend.showAll();
   });
   for (const name of ["frame", "view"]) on(name, keepUp);
   document.addEventListener("visibilitychange", keepUp);

@@ -1,10 +1,14 @@
 // Each chart as a Plotly figure of this moment. Traces that move with the run have a `meta`.
-import { prediction } from "./mean-field.js";
+import { stirredSoFar } from "./mean-field.js";
+import { keptCurves } from "./pins.js";
+import { forPlotly } from "./plotly-text.js";
 import { emit, state } from "./state.js";
 import { filled, table } from "./table.js";
 
 const CAPACITY_IS_NEAR = 0.6; // the share of it at which it comes into view
 const STEP = 1.2; // axes grow by this factor, so that they stand still most of the time
+const MOST_LINES = 6; // across a chart, of one kind of change
+const TICK = 0.07; // of the chart's height
 const CAPACITY_LABEL = { text: "capacity", showarrow: false, xref: "paper", x: 0, xanchor: "left", yanchor: "top" };
 let overlay = null;
 let fieldPeak = { subject: "", value: 0 };
@@ -13,42 +17,46 @@ const line = (name, x, y, style, more) => ({ type: "scatter", mode: "lines", nam
 const highest = (values) => values.reduce((most, value) => (value > most ? value : most), 0);
 const peakOf = (traces) => Math.max(5, ...traces.map(({ y }) => highest(y)));
 const stepAbove = (value) => STEP ** Math.ceil(Math.log(value) / Math.log(STEP));
-const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-export function overlayChanged(measured) {
-  overlay = measured;
+export function overlayChanged(data) {
+  overlay = data;
   emit("curves");
 }
 
 function predictions(curves) {
-  const known = prediction();
-  if (!known) return [];
   // Without a capacity it grows for ever, and would flatten the real curve.
   const ceiling = state.frame.capacity === null && !state.model.display?.log_axis ? 2 * peakOf(curves) : Infinity;
-  return known.cells.map((counts, type) => {
-    const shown = [...known.time.keys()].filter((n) => known.time[n] <= state.frame.time && counts[n] <= ceiling);
-    const times = shown.map((n) => known.time[n]);
-    const values = shown.map((n) => counts[n]);
+  return stirredSoFar().map(({ x, y }, type) => {
+    const times = x.filter((_, n) => y[n] <= ceiling);
+    const values = y.filter((count) => count <= ceiling);
     const style = { color: state.drawing.typeColours[type], dash: "dash", width: 1.5 };
     return line("if stirred (mean field)", times, values, style, { uid: `mean${type}`, meta: {}, legendgroup: "mean", showlegend: !type });
   });
 }
 
+/** The series that the Data tab laid over the run, in cells. A share of a dish without bounds is no count. */
+export function measured() {
+  if (!overlay?.series || (overlay.percent && state.frame.capacity === null)) return [];
+  const scale = overlay.percent ? state.frame.capacity / 100 : 1;
+  return overlay.series.map(({ name, time, value }) => ({ name, x: time, y: value.map((one) => one * scale) }));
+}
+
 function measurements() {
-  const scale = overlay?.percent ? (state.frame.capacity ?? Number.NaN) / 100 : 1;
-  return (overlay?.series ?? []).map(({ name, time, value }, index) => ({
+  return measured().map(({ name, x, y }, index) => ({
     type: "scatter",
     mode: "markers",
     name: "measured",
     uid: `measured${index}`,
-    text: asText(name),
-    x: time,
-    y: value.map((measured) => measured * scale),
-    marker: { color: "#c2255c", size: 6, symbol: "circle-open", line: { width: 1.5 } },
+    text: forPlotly(name),
+    x,
+    y,
+    marker: { color: state.drawing.measuredColour, size: 6, symbol: "circle-open", line: { width: 1.5 } },
     legendgroup: "measured",
     showlegend: !index,
   }));
 }
+
+const keptFor = (name) => [...keptCurves("pinned", name), ...keptCurves("control", name)];
 
 /** Where the time axes end. They look a little ahead for scheduled changes and for the curves of earlier runs. */
 function horizon() {
@@ -57,11 +65,9 @@ function horizon() {
   const { time } = state.frame;
   const nextChange = marks.find(({ at }) => at > time)?.at ?? 0;
   const planned = state.view.section === "protocol" ? (marks.at(-1)?.at ?? 0) : Math.min(nextChange, time + 12 * pace);
-  const earlier = [state.pinned, state.control].map((kept) => kept?.population[0].x.at(-1) ?? 0);
-  return stepAbove(Math.max(time, 3 * pace, planned, Math.min(40 * pace, Math.max(...earlier))));
+  const earlier = keptFor("population").map(({ x }) => x.at(-1) ?? 0);
+  return stepAbove(Math.max(time, 3 * pace, planned, Math.min(40 * pace, Math.max(0, ...earlier))));
 }
-
-const keptFor = (name) => [state.pinned, state.control].flatMap((kept) => kept?.[name] ?? []).map((trace) => ({ ...trace }));
 
 function earlierRuns(name, end) {
   return keptFor(name).map((trace) => {
@@ -77,28 +83,35 @@ function capacityLine(peak, end) {
   return [line("capacity", [0, end], [capacity, capacity], style, { uid: "capacity", showlegend: false })];
 }
 
-/** Dotted lines at the changes, and where a repeat or a threshold acted, with a mark to hover over. */
-function changeLines(end) {
+/** Upright lines with a label to hover over. Those too close to be told apart are drawn as one. */
+function markLines(uid, marks, end, height, dash) {
   const shown = [];
-  const acted = state.frame.log.map(([at, entry]) => ({ at, text: state.drawing.recurring[entry] }));
-  const apart = end / (acted.length > 40 ? 40 : 150); // frequent repeats must not bury the curves
-  for (const mark of [...state.marks, ...acted].sort((one, other) => one.at - other.at)) {
-    if (mark.at <= end && mark.at - (shown.at(-1)?.at ?? -Infinity) > apart) shown.push(mark);
+  for (const mark of marks.sort((one, other) => one.at - other.at)) {
+    if (mark.at - (shown.at(-1)?.at ?? -Infinity) > end / 150) shown.push(mark);
   }
   if (!shown.length) return [];
   const x = shown.flatMap(({ at }) => [at, at, null]);
-  const y = shown.flatMap(() => [0, 1, null]);
+  const y = shown.flatMap(() => [0, height, null]);
   const text = shown.flatMap((mark) => [mark.text, mark.text, ""]);
-  const style = { color: state.drawing.neutralColour, dash: "dot", width: 1 };
-  const more = { uid: "changes", yaxis: "y2", showlegend: false, text, hovertemplate: "%{text}<extra></extra>" };
+  const style = { color: state.drawing.neutralColour, dash, width: 1 };
+  const more = { uid, yaxis: "y2", showlegend: false, text, hovertemplate: "%{text}<extra></extra>" };
   return [line("change", x, y, style, more)];
 }
 
-function overTime(name, curves, layout) {
+/** Dotted lines at the changes, and where a repeat or a threshold acted. Many would bury the curves, so they are ticks. */
+function changeLines(end) {
+  const acted = state.frame.log.map(([at, entry]) => ({ at, text: state.drawing.recurring[entry] }));
+  const kinds = [state.marks, acted].map((marks) => marks.filter(({ at }) => at <= end));
+  const many = kinds.filter((marks) => marks.length > MOST_LINES).flat();
+  const few = kinds.filter((marks) => marks.length <= MOST_LINES).flat();
+  return [...markLines("ticks", many, end, TICK, "solid"), ...markLines("changes", few, end, 1, "dot")];
+}
+
+function overTime(name, curves, layout, isShown) {
   const end = horizon();
   const isPopulation = name === "population";
   const others = [...(isPopulation ? [...predictions(curves), ...measurements()] : []), ...earlierRuns(name, end)];
-  const peak = peakOf([...curves, ...others]);
+  const peak = peakOf([...curves, ...others].filter(isShown));
   const capacity = isPopulation ? capacityLine(peak, end) : [];
   Object.assign(layout.xaxis, { rangemode: "nonnegative", autorangeoptions: { include: [0, end] } });
   layout.yaxis.autorangeoptions = { include: [Math.min(stepAbove(peak), Math.max(peak, capacity[0]?.y[0] ?? Infinity))] };
@@ -121,11 +134,12 @@ function fieldRange(curve) {
   return [0, stepAbove(fieldPeak.value || 1)];
 }
 
-export function figureFor(name, rows = table()) {
+/** The axes fit the curves that are shown. */
+export function figureFor(name, rows = table(), isShown = () => true) {
   const template = structuredClone(state.drawing.figures[name]);
   const { layout } = template;
   const curves = template.data.map((trace) => filled(trace, rows));
-  const data = curves[0]?.meta.column ? overTime(name, curves, layout) : [...curves, ...keptFor(name)];
+  const data = curves[0]?.meta.column ? overTime(name, curves, layout, isShown) : [...curves, ...keptFor(name)];
   if (curves.at(-1)?.meta?.field) layout.yaxis2.range = fieldRange(curves.at(-1));
   if (layout.yaxis.type === "log") Object.assign(layout.yaxis, { minorloglabels: "complete", nticks: decadesOf(curves) < 2 ? 3 : 6 });
   return styled(data, layout, layout.xaxis.title?.text);

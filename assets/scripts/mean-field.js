@@ -5,7 +5,12 @@ import { emit, sleep, state } from "./state.js";
 let known = null;
 let asking = false;
 
-export const prediction = () => (state.drawing.meanField && known?.run === state.run ? known : null);
+/** Each type's curve up to the present, or none while it is switched off. */
+export function stirredSoFar() {
+  if (!state.drawing.meanField || known?.run !== state.run) return [];
+  const x = known.time.filter((time) => time <= state.frame.time);
+  return known.cells.map((counts) => ({ x, y: counts.slice(0, x.length) }));
+}
 
 function isWanted() {
   if (!state.frame || !state.drawing.meanField) return false;

@@ -33,7 +33,9 @@ def population_columns(model: Model) -> list[tuple[str, str, str]]:
     """Column, label and colour of each population curve."""
     names, colours = model.type_names, theme.type_colours(model)
     curves = [(f"cells_{name}", name, colour) for name, colour in zip(names, colours, strict=True)]
-    return curves + [("cells", "all cells", theme.NEUTRAL)] * (len(names) > 1)
+    if len(names) > 1:
+        curves.append(("cells", "all cells", theme.NEUTRAL))
+    return curves
 
 
 def product_columns(model: Model) -> list[tuple[str, str, str]]:
@@ -47,19 +49,22 @@ def products_title(model: Model) -> str:
     return "Products" if made >= set(model.species_names) else "Chemicals"
 
 
+def _count_axis(title: str, log_axis: bool) -> dict[str, Any]:
+    return axis(title, type="log") if log_axis else axis(title, type="linear", rangemode="tozero")
+
+
 def population(model: Model, table: Any = None) -> Figure:
-    scale: dict[str, Any] = {"type": "log"} if model.display.log_axis else {"type": "linear", "rangemode": "tozero"}
     traces = [_line(model, *curve, table) for curve in population_columns(model)]
     if len(traces) > 1:
         traces[-1]["line"]["width"] = 1  # the total, which must not hide a type that makes up nearly all of it
-    return _over_time(model, traces, axis("cells", **scale))
+    return _over_time(model, traces, _count_axis("cells", model.display.log_axis))
 
 
-def products(model: Model, table: Any = None) -> Figure:
+def products(model: Model, table: Any = None, log_axis: bool = False) -> Figure:
     if not model.species:
         return theme.empty("No chemicals in this model.")
     traces = [_line(model, *curve, table) for curve in product_columns(model)]
-    return _over_time(model, traces, axis("amount", rangemode="tozero"))
+    return _over_time(model, traces, _count_axis("amount", log_axis))
 
 
 def classes_over_time(model: Model, table: Any = None) -> Figure:

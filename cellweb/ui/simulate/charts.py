@@ -34,7 +34,10 @@ def _chosen(model: Model, presenter: bool) -> set[str]:
     if presenter and model.lesson.charts is not None:
         return set(model.lesson.charts)
     display = model.display
-    return {*(FIRST_CHARTS if display.charts is None else display.charts), *["profile"] * display.profile}
+    chosen: set[str] = set(FIRST_CHARTS if display.charts is None else display.charts)
+    if display.profile:
+        chosen.add("profile")
+    return chosen
 
 
 def shown(page: PageState) -> list[str]:
@@ -72,6 +75,8 @@ def _options(page: PageState, name: str) -> tuple[Node, ...]:
         return _population_options(display.log_axis, display.mean_field, page.watching, page.view.pinned)
     if name == "families":
         return tuple(families.chart_options(page))
+    if name == "products":
+        return (nodes.switch("view/log_amounts", "Log", page.view.log_amounts, aria_label="Log axis of amounts"),)
     if name == "classes":
         views = [("now", "now"), ("time", "over time"), ("selection", "selection")]
         return (nodes.word("view/classes", "Free neighbours shown", page.view.classes, views),)

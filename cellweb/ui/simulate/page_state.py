@@ -29,6 +29,7 @@ class View(BaseModel):
     template_cell: str = ""
     gallery_group: str = ""  # none for all
     classes: Literal["now", "time", "selection"] = "now"
+    log_amounts: bool = False  # the axis of the chemicals' chart
     tool: Literal["look", "paint", "erase", "scratch", "wall", "pour"] = "look"
     brush: str = ""
     eraser: str = ""

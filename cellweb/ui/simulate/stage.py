@@ -30,7 +30,8 @@ def _brush(page: PageState) -> list[Node]:
         return [*field_key.pipette(page), size]
     if view.tool == "erase":
         erasable = [("", "all cells"), *((name, f"only {words.cell_noun(name)}s") for name in names), ("wall", "walls")]
-        return [word("view/eraser", "What to erase", view.eraser * (view.eraser in (*names, "wall")), erasable), size]
+        erased = view.eraser if view.eraser in (*names, "wall") else ""
+        return [word("view/eraser", "What to erase", erased, erasable), size]
     return [size]
 
 
@@ -67,5 +68,5 @@ def guide(page: PageState) -> Node | str:
         html.H3("These cells do nothing yet." if has_cells else "There are no cells yet."),
         not has_cells and html.P("Choose what they do, and some are put in the dish for you."),
         nodes.plain_button("Choose what the cells do", add, className="plain primary"),
-        className="guide" + " aside" * (has_cells or page.view.tool != "look"),
+        className="guide aside" if has_cells or page.view.tool != "look" else "guide",
     )
