@@ -6,8 +6,6 @@ from dataclasses import dataclass, fields
 from functools import cache
 from pathlib import Path
 
-import platformdirs
-
 MEGABYTE = 2**20
 
 
@@ -61,6 +59,8 @@ def path_prefix() -> str:
 
 
 def cache_root() -> Path:
+    import platformdirs  # here, since a browser has neither it nor a cache
+
     return Path(setting("cache_dir") or platformdirs.user_cache_dir("cellweb"))
 
 

@@ -40,7 +40,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def kernel(function: Function) -> Function:
-    """Compiles a function that Python calls, always with the same types.
+    """Compiles a function that Python calls, always with the types of its annotations, and with flat arrays.
 
     Only the first call is dispatched: working out a State's types takes longer than a small run does.
     """
@@ -252,7 +252,10 @@ def rarely(context: Any, condition: Any) -> Any:
 
 @intrinsic
 def wide_product(context: Any, left: Any, right: Any) -> Any:
-    """The upper and lower 64 bits of an unsigned product. Gain: 3 to 7% with births and deaths, none on a walk."""
+    """The upper and lower 64 bits of an unsigned product. `right` must be below 2³², for WebAssembly's sake.
+
+    Gain: 3 to 7% with births and deaths, none on a walk.
+    """
     result = types.Tuple([types.int64, types.uint64])
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -245,4 +245,5 @@ class Dish:
             state.slot[sites] = np.arange(positions.start, positions.stop)
             if self.now.index == codes.CLASS_LISTS:
                 first, classes = state.partitions["first_class"][number], state.partitions["classes"][number]
-                state.rank[sites] = np.repeat(np.arange(classes), np.diff(state.edges[first : first + classes + 1]))
+                sizes = np.diff(state.edges[first : first + classes + 1]).astype(np.intp)
+                state.rank[sites] = np.repeat(np.arange(classes), sizes)

@@ -36,7 +36,7 @@ class Fields:
         self._is_open[:] = True
 
     def _counted(self, number: int) -> None:
-        self._counts[self._counters[number]] = self.amounts[number].sum()
+        self._counts[self._counters[number]] = self.amounts[number].sum(dtype=np.int64)
         self.medium.molecules = int(self._counts[self._counters].sum())
         self.medium.unlisted = True
 
@@ -47,7 +47,7 @@ class Fields:
         self.add(number, amount)
 
     def is_filled_with(self, number: int, amount: int) -> bool:
-        return np.array_equal(self.amounts[number], self._is_open * amount * self.medium.voxel_sites)
+        return np.array_equal(self.amounts[number], self._is_open * np.int64(amount) * self.medium.voxel_sites)
 
     def add(self, number: int, amount: int, inside: NDArray[np.bool_] | None = None) -> None:
         """`amount` for each site of the lattice, or for each that is `inside`."""

@@ -85,7 +85,8 @@ def bounds(region: Region, kind: str) -> tuple[list[int], list[int]] | None:
     if not len(points):
         return None
     reach = _reach(kind, region.radius, region.shape == "disc")[: points.shape[1]] if region.radius else 0
-    return np.floor(points.min(0) - reach).astype(int).tolist(), np.ceil(points.max(0) + reach).astype(int).tolist()
+    low, high = np.floor(points.min(0) - reach), np.ceil(points.max(0) + reach)
+    return low.astype(np.int64).tolist(), high.astype(np.int64).tolist()
 
 
 def _reach(kind: str, radius: float, solid: bool) -> NDArray[np.float64]:

@@ -53,7 +53,7 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
         update_title=None,
         index_string=_INDEX.replace("PLOTLY", build_fingerprint("package_data/plotly.min.js", version("plotly"), 0)),
         assets_folder=str(bundled("assets")),
-        assets_path_ignore=["scripts", "manual"],  # main.mjs imports the one, and the other is not the page's
+        assets_path_ignore=["scripts", "manual", "site"],  # main.mjs imports the first; the others are not the page's
         routes_pathname_prefix="/",
         requests_pathname_prefix=prefix,
         suppress_callback_exceptions=True,

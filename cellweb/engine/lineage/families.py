@@ -95,7 +95,8 @@ class Families:
         return "xyz"[: len(self._lineage.layout.size)]
 
     def _rows(self) -> NDArray[np.int64]:
-        return np.flatnonzero(self._lineage.arrays.sites[: self._lineage.totals["most_cells"] + 1])
+        used = self._lineage.totals["most_cells"] + 1
+        return np.flatnonzero(self._lineage.arrays.sites[:used]).astype(np.int64, copy=False)
 
     def cells(self) -> dict[str, NDArray[Any]]:
         """The columns of a table with a row for each living cell, in the order of their ids."""
@@ -177,10 +178,11 @@ class Families:
         queries.join_cells(tree, rows, visits, above)
         forks, none = np.flatnonzero(visits == 2), np.zeros(np.count_nonzero(visits == 2), np.int64)
         above = np.append(above[forks], above[len(visits) :])
-        parents = np.where(visits[above] == 2, forks.searchsorted(above), -1)
+        parents = np.where(visits[above] == 2, forks.searchsorted(above), -1).astype(np.int64)
         clones = np.append(none, tree.clones["id"][tree.cells["clone"][rows]])
-        leaves, order = len(forks) + clones[len(forks) :].argsort(kind="stable"), np.empty_like(parents)
-        queries.order_branches(parents, leaves, np.full((4, len(parents)), -1, np.int64), order)
+        leaves = len(forks) + clones[len(forks) :].argsort(kind="stable").astype(np.int64)
+        order = np.empty_like(parents)
+        queries.order_branches(parents, leaves, np.full(4 * len(parents), -1, np.int64), order)
         position = np.append(order.argsort(), -1)
         ends = np.append(tree.forks["time"][forks], np.full(len(rows), self.time))
         ids = np.append(none, tree.cells["id"][rows])

@@ -95,9 +95,10 @@ def order_branches(
 ) -> None:
     """Each branch before its descendants. Of two sisters, that with the earlier of the `leaves` comes first.
 
-    `work` is −1 throughout, with four rows as long as `parents`.
+    `work` is −1 throughout, and four times as long as `parents`.
     """
-    first, second, waiting, roots, count = work[0], work[1], work[2], work[3], 0
+    size, count = len(parents), 0
+    first, second, waiting, roots = work[:size], work[size:], work[2 * size :], work[3 * size :]
     for branch in leaves:
         while parents[branch] >= 0 and first[parents[branch]] < 0:
             first[parents[branch]] = branch

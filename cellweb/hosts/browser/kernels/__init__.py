@@ -1,0 +1,1 @@
+"""The engine's kernels as WebAssembly, and what calls them under Pyodide."""
