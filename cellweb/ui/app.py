@@ -15,6 +15,7 @@ from cellweb.settings import path_prefix
 from cellweb.ui import data, experiments, manual, methods, security
 from cellweb.ui.bundled import bundled
 from cellweb.ui.compression import compress_scripts
+from cellweb.ui.dash_callbacks import connect
 from cellweb.ui.layout import THEME, layout
 from cellweb.ui.services import Services
 from cellweb.ui.simulate import routes
@@ -74,7 +75,8 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
             Output(f"tab-{name}", "children"), Input(f"visited-{name}", "data"), prevent_initial_call=True
         )
         fill(lambda _, tab=tab: tab.layout())
-        tab.register(app, services)
+    connect(app, experiments.callbacks(services) + methods.callbacks(services))
+    data.register(app, services)
     compress_scripts(app.server)
     security.protect(app.server, app.csp_hashes())
     if prefix != "/":

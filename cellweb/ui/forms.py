@@ -8,15 +8,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from dash import Dash, Input, Output, State
-
+from cellweb.experiments import arguments
 from cellweb.figures import theme
+from cellweb.figures.ensembles import main_quantity
 from cellweb.live.timeline import natural_pace
 from cellweb.model import files, words
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST
+from cellweb.ui.callbacks import Callback, Changes, Input, Output, Script, State, Values, callback
 from cellweb.ui.nodes import Node, dmc, hint, html, row
-from cellweb.ui.progress import JobControls, Values
+from cellweb.ui.progress import JobControls
 
 RECORD = {"record": "Record, to run again (JSON)"}
 MODEL = State("model", "data")
@@ -38,9 +39,10 @@ def switcher(name: str, label: str, pages: Mapping[str, tuple[str, Node]], besid
     )
 
 
-def connect_switch(app: Dash, name: str, keys: list[str]) -> None:
+def on_switch(name: str, keys: list[str]) -> Script:
+    """Shows the one element `name-key` whose key is chosen in the control `name`."""
     script = f"function (chosen) {{ return {keys}.map((key) => key !== chosen); }}"
-    app.clientside_callback(script, [Output(f"{name}-{key}", "hidden") for key in keys], Input(name, "value"))
+    return Script(script, [Input(name, "value")], [Output(f"{name}-{key}", "hidden") for key in keys])
 
 
 def with_results(title: str, about: str, settings: list[Node], results: list[Node]) -> Node:
@@ -99,9 +101,8 @@ def suggested_time(model: Model) -> float:
     """The model's own end; else what a short look at the live run shows, and all that is scheduled."""
     if model.stop.time:
         return model.stop.time
-    time = max(
-        [_LIVE_SECONDS * natural_pace(model), *(1.1 * change.at for change in model.schedule if change.is_timed)]
-    )
+    last_change = max((change.at for change in model.schedule if change.is_timed), default=0)
+    time = max(_LIVE_SECONDS * natural_pace(model), 1.1 * last_change)
     grain = 10.0 ** math.floor(math.log10(time)) / 2
     return min(LARGEST, float(f"{math.ceil(time / grain - 1e-9) * grain:.2g}"))
 
@@ -111,14 +112,13 @@ def sizes(job: JobControls, runs: int, label: str = "Runs", timed: bool = True) 
     return row(number(job.id("runs"), label, runs), until, number(job.id("seed"), "Seed", 1))
 
 
-def size_states(job: JobControls, timed: bool = True, kind: Any = State) -> Values:
-    return {part: kind(job.id(part), "value") for part in ["runs", "seed", *["until"] * timed]}
+def size_states(job: JobControls, timed: bool = True) -> Values:
+    parts = ("runs", "seed", "until") if timed else ("runs", "seed")
+    return {part: State(job.id(part), "value") for part in parts}
 
 
 def read_sizes(chosen: Values, *models: Model) -> Values:
     """As the experiments take them, and checked under the names that the fields have."""
-    from cellweb.experiments import arguments
-
     found = {
         "runs": arguments.whole("The number of runs", chosen["runs"], 1, LARGEST),
         "seed": arguments.whole("The seed", chosen["seed"], 0, LARGEST),  # so that a model file can carry it
@@ -136,27 +136,33 @@ def subject(job: JobControls) -> Node:
     return hint(id=job.id("subject"))
 
 
-def time_field(*models: Model) -> list[str]:
+def time_outputs(job: JobControls) -> list[Output]:
+    return [job.output("until", "label"), job.output("until", "placeholder")]
+
+
+def time_field(job: JobControls, *models: Model) -> Changes:
     """The label and the suggestion of “Until time”."""
+    label, placeholder = time_outputs(job)
     unit = theme.short_time_unit(models[0])
-    return [f"Until ({unit})" if unit else "Until time", words.numeral(max(map(suggested_time, models)))]
+    suggestion = max(map(suggested_time, models))
+    return {label: f"Until ({unit})" if unit else "Until time", placeholder: words.numeral(suggestion)}
 
 
-def follow_model(app: Dash, job: JobControls) -> None:
+def follow_model(job: JobControls) -> Callback:
     """Keeps the `subject` line and the time field in step with the present model."""
-    until = job.id("until")
-    outputs = [Output(job.id("subject"), "children"), Output(until, "label"), Output(until, "placeholder")]
+    line = job.output("subject")
+    label, placeholder = time_outputs(job)
 
-    @app.callback(outputs, Input("model", "data"))
-    def follow(document: Any) -> list[str]:
+    @callback({"document": Input("model", "data")}, [line, label, placeholder])
+    def follow(document: Any) -> Changes:
         try:
             model = current_model(document)
         except ValueError as error:
-            return [str(error), "Until time", ""]
-        return [
-            f"Model: {model_title(model)}, as it stands in Simulate. Grey values are suggestions.",
-            *time_field(model),
-        ]
+            return {line: str(error), label: "Until time", placeholder: ""}
+        about = f"Model: {model_title(model)}, as it stands in Simulate. Grey values are suggestions."
+        return {line: about} | time_field(job, model)
+
+    return follow
 
 
 def quantity_picker(job: JobControls) -> Node:
@@ -169,7 +175,5 @@ def quantity_outputs(job: JobControls) -> dict[str, Output]:
 
 def read_quantity(chosen: Any, labels: Mapping[str, str], model: Model) -> tuple[str, Values]:
     """The column to show, and the values of `quantity_outputs`."""
-    from cellweb.figures.ensembles import main_quantity
-
     column = chosen if isinstance(chosen, str) and chosen in labels else main_quantity(model)
     return column, {"data": options(labels), "placeholder": labels[column]}

@@ -1,11 +1,11 @@
 """Starting an experiment from a tab, watching it, cancelling it, and downloading what it found.
 
     job = JobControls("sweep", tab="experiments")
-    layout:    job.controls("Run the sweep")    job.downloads({"summary": "Plotted points (CSV)"})
-               job.waiting("Run the sweep to see a curve.")    figure_card(job.id("figure"), "Outcome")
-    register:  job.on_start(app, services, make, settings={"runs": State(...)})
-               job.on_progress(app, services, draw, outputs={"figure": Output(...)}, views={"log": Input(...)})
-               job.on_download(app, services, write, views={...})
+    layout:     job.controls("Run the sweep")    job.downloads({"summary": "Plotted points (CSV)"})
+                job.waiting("Run the sweep to see a curve.")    figure_card(job.id("figure"), "Outcome")
+    callbacks:  job.on_start(services, make, form={"runs": State(...)})
+                job.on_progress(services, draw, outputs={"figure": Output(...)}, views={"log": Input(...)})
+                job.on_download(services, write, views={...})
 
 A ValueError from `make` or `write` is shown under the start button or the downloads, and the last results stay.
 """
@@ -19,13 +19,23 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, no_update, set_props
-from dash.exceptions import PreventUpdate
-
 from cellweb.figures import theme
 from cellweb.model.errors import cause_of
 from cellweb.model.text import BYTE_ORDER_MARK, to_csv
 from cellweb.ui import outdated
+from cellweb.ui.callbacks import (
+    TRIGGERS,
+    Callbacks,
+    Changes,
+    EachInput,
+    Input,
+    Output,
+    Script,
+    State,
+    callback,
+    watched,
+)
+from cellweb.ui.callbacks import Values as Values
 from cellweb.ui.nodes import Node, dcc, dmc, html, icon
 from cellweb.ui.services import Services
 from cellweb.ui.slow_work import LARGE_TABLE
@@ -33,11 +43,10 @@ from cellweb.ui.slow_work import LARGE_TABLE
 if TYPE_CHECKING:
     from cellweb.experiments.jobs import Status
 
-Values = dict[str, Any]
-
 GONE = "The server no longer has these results, perhaps because it was restarted. Run it again."
 
 _LARGE_RESULT = 16 * LARGE_TABLE  # bytes: a result holds each of its numbers twice
+_WAIT_ON_SCREEN, _WAIT_OFF_SCREEN = 250, 2000  # milliseconds from an answer to the next question
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,9 @@ class JobControls:
 
     def id(self, part: str) -> str:
         return f"{self.name}-{part}"
+
+    def output(self, part: str, component_property: str = "children") -> Output:
+        return Output(self.id(part), component_property)
 
     @property
     def ticket(self) -> State:
@@ -68,7 +80,7 @@ class JobControls:
             html.P(id=self.id("problem"), className="problem", role="alert"),
             dcc.Store(id=self.id("ticket"), storage_type="session"),  # so that results come back after a reload
             *(dcc.Store(id=self.id(part)) for part in ("tick", "seen", "record", "form")),
-            className="runner" + " quiet" * quiet,
+            className="runner quiet" if quiet else "runner",
         )
 
     def waiting(self, text: str, classes: str = "") -> Node:
@@ -91,136 +103,140 @@ class JobControls:
             hidden=True,
         )
 
-    def on_start(self, app: Dash, services: Services, make: Callable[[Values], Any], settings: Values) -> None:
-        """`make` is given the values of the States in `settings`, and returns an Experiment."""
+    def on_start(self, services: Services, make: Callable[[Values], Any], form: Values) -> Callbacks:
+        """`make` is given the values of the States in `form`, and returns an Experiment."""
+        ticket, problem, tick = self.output("ticket", "data"), self.output("problem"), self.output("tick", "data")
+        start_clicks, cancel_clicks = Input(self.id("start"), "n_clicks"), Input(self.id("cancel"), "n_clicks")
 
-        @app.callback(
-            output=[Output(self.id("ticket"), "data"), Output(self.id("problem"), "children")],
-            inputs={"clicks": Input(self.id("start"), "n_clicks"), "last": self.ticket, "chosen": settings},
-            prevent_initial_call=True,
-        )
-        def start(clicks: Any, last: Any, chosen: Values) -> list[Any]:
+        @callback({"clicks": start_clicks, "last": self.ticket, "chosen": form}, [ticket, problem], at_start=False)
+        def start(clicks: Any, last: Any, chosen: Values) -> Changes:
             if not clicks:
-                raise PreventUpdate
+                return {}
             try:
-                ticket = services.jobs.submit(make(chosen))
+                submitted = services.jobs.submit(make(chosen))
             except ValueError as error:
-                return [no_update, cause_of(error)]
+                return {problem: cause_of(error)}
             services.jobs.cancel(last)
-            set_props(self.id("origin"), {"children": ""})
-            return [ticket, ""]
+            return {ticket: submitted, problem: "", self.output("origin"): ""}
 
-        @app.callback(
-            Output(self.id("tick"), "data"),
-            Input(self.id("cancel"), "n_clicks"),
-            self.ticket,
-            prevent_initial_call=True,
-        )
-        def cancel(clicks: Any, ticket: Any) -> Any:
+        @callback({"clicks": cancel_clicks, "running": self.ticket}, [tick], at_start=False)
+        def cancel(clicks: Any, running: Any) -> Changes:
             if not clicks:
-                raise PreventUpdate
-            services.jobs.cancel(ticket)
-            return clicks
+                return {}
+            services.jobs.cancel(running)
+            return {tick: clicks}
 
-    def on_change(self, app: Dash, services: Services, make: Callable[[Values], Any], settings: Values) -> None:
-        """Fills `outdated`. It takes what `on_start` does, but with Inputs for States."""
-        inputs = {"ticket": Input(self.id("ticket"), "data"), "chosen": settings}
+        return [start, cancel]
 
-        @app.callback(output=Output(self.id("outdated"), "children"), inputs=inputs)
-        def mark(ticket: Any, chosen: Values) -> str:
+    def on_change(self, services: Services, make: Callable[[Values], Any], form: Values) -> Callbacks:
+        """Fills `outdated`. It takes what `on_start` does."""
+        line = self.output("outdated")
+
+        @callback(watched({"ticket": self.ticket, "chosen": form}), [line])
+        def mark(ticket: Any, chosen: Values) -> Changes:
             if not ticket or not (status := services.jobs.status(ticket)):
-                return ""
-            return outdated.warning(status.experiment, lambda: make(chosen))
+                return {line: ""}
+            return {line: outdated.warning(status.experiment, lambda: make(chosen))}
+
+        return [mark]
 
     def on_progress(
         self,
-        app: Dash,
         services: Services,
         draw: Callable[["Status", Values], Values],
-        outputs: Mapping[str, Output],
+        outputs: Mapping[str, Any],
         views: Values | None = None,
-    ) -> None:
+    ) -> Callbacks:
         """`draw` is given the status and the values of the Inputs in `views`, whenever either has changed. It returns
         values by the keys of `outputs`, and may leave some out, but no figure. A figure that is None or has no traces
         takes no room. Under "waiting" it may give a line that says why one is missing.
         """
-        figures = [key for key, output in outputs.items() if output.component_property == "figure"]
-        cards = {key: Output(f"{outputs[key].component_id}-card", "hidden") for key in figures}
-        cards |= {"waiting": Output(self.id("waiting"), "children")} if figures else {}
-        own = {
-            "seen": Output(self.id("seen"), "data"),
-            "text": Output(self.id("status"), "children"),
-            "share": Output(self.id("bar"), "value"),
-            "no_bar": Output(self.id("bar"), "hidden"),
-            "no_cancel": Output(self.id("cancel"), "disabled"),
-        }
+        seen_store, ticket_input = self.output("seen", "data"), Input(self.id("ticket"), "data")
+        declared = [seen_store, *self._progress(None), *outputs.values()]
+        if cards := _cards(outputs):
+            declared += [*cards.values(), self.output("waiting")]
         inputs = {
-            "ticket": Input(self.id("ticket"), "data"),
+            "ticket": ticket_input,
             "tick": Input(self.id("tick"), "data"),
             "tab": Input("tab", "data"),
             "chosen": views or {},
             "seen": State(self.id("seen"), "data"),
         }
 
-        @app.callback(output={"own": own, "drawn": dict(outputs), "cards": cards}, inputs=inputs)
-        def watch(ticket: Any, tick: Any, tab: Any, chosen: Values, seen: Any) -> Values:
+        @callback(inputs, declared)
+        def watch(ticket: Any, tick: Any, tab: Any, chosen: Values, seen: Any) -> Changes:
             if not ticket:
-                raise PreventUpdate
-            status, drawn = services.jobs.status(ticket), dict.fromkeys(outputs, no_update)
-            running, shown = bool(status and status.state == "running"), isinstance(seen, dict) and seen.get("shown")
-            began, visibility = time.monotonic(), dict.fromkeys(cards, no_update)
+                return {}
+            status = services.jobs.status(ticket)
+            changes = self._progress(status)
+            shown = seen.get("shown") if isinstance(seen, dict) else None
+            began = time.monotonic()
             if status and tab == self.tab:
                 view = hashlib.sha256(json.dumps([ticket, chosen]).encode()).hexdigest()
-                if (due := f"{view} {status.state} {status.done}") != shown:
-                    fresh, shown = draw(status, chosen), due
-                    visibility |= _cards(fresh, figures)
-                    drawn |= {key: fresh[key] for key in outputs if key in fresh and not visibility.get(key)}
-                    for figure in (value for value in drawn.values() if isinstance(value, dict) and "layout" in value):
-                        figure["layout"].setdefault("uirevision", view)  # zoom and legend outlast new runs
-            # Drawing holds the interpreter that live runs need, so it gets a fifth of the time at most.
-            wait = running * max(250 if tab == self.tab else 2000, round(4000 * (time.monotonic() - began)))
-            report = {
-                "seen": {"ticket": ticket, "tick": tick, "shown": shown, "wait": wait, "done": status and status.done},
-                "text": describe(status, self.unit),
-                "share": f"{status.done / max(1, status.total):.3f}" if status else "0",
-                "no_bar": not running,
-                "no_cancel": not running,
-            }
-            return {"own": report, "drawn": drawn, "cards": visibility}
+                due = f"{view} {status.state} {status.done}"
+                if due != shown:
+                    changes |= self._results(draw(status, chosen), outputs, view)
+                    shown = due
+            wait = 0
+            if status and status.state == "running":
+                # Drawing holds the interpreter that live runs need, so it gets a fifth of the time at most.
+                rest = round(4000 * (time.monotonic() - began))
+                wait = max(_WAIT_ON_SCREEN if tab == self.tab else _WAIT_OFF_SCREEN, rest)
+            done = status.done if status else None
+            changes[seen_store] = {"ticket": ticket, "tick": tick, "shown": shown, "wait": wait, "done": done}
+            return changes
 
-        script = f"function (seen, ticket) {{ window.cellwebJobs.askAgain({json.dumps(self.name)}, seen, ticket); }}"
-        app.clientside_callback(script, Input(self.id("seen"), "data"), Input(self.id("ticket"), "data"))
+        ask_again = f"function (seen, ticket) {{ window.cellwebJobs.askAgain({json.dumps(self.name)}, seen, ticket); }}"
+        return [watch, Script(ask_again, [Input(self.id("seen"), "data"), ticket_input])]
+
+    def _progress(self, status: "Status | None") -> Changes:
+        is_running = status is not None and status.state == "running"
+        return {
+            self.output("status"): describe(status, self.unit),
+            self.output("bar", "value"): f"{status.done / max(1, status.total):.3f}" if status else "0",
+            self.output("bar", "hidden"): not is_running,
+            self.output("cancel", "disabled"): not is_running,
+        }
+
+    def _results(self, drawn: Values, outputs: Mapping[str, Any], view: str) -> Changes:
+        """The card of an empty figure is hidden. If all are, the first figure's reason stands in their place."""
+        cards = _cards(outputs)
+        empty = [key for key in cards if not (drawn[key] and drawn[key]["data"])]
+        changes = {output: drawn[key] for key, output in outputs.items() if key in drawn and key not in empty}
+        for key, card in cards.items():
+            changes[card] = key in empty
+            if key not in empty:
+                drawn[key]["layout"].setdefault("uirevision", view)  # zoom and legend outlast new runs
+        if len(empty) < len(cards):
+            changes[self.output("waiting")] = drawn.get("waiting", "")
+        elif cards:
+            changes[self.output("waiting")] = next(why_empty(drawn[key]) for key in cards if drawn[key])
+        return changes
 
     def on_download(
-        self,
-        app: Dash,
-        services: Services,
-        write: Callable[[Any, str, Values], tuple[str, Any]],
-        views: Values | None = None,
-    ) -> None:
+        self, services: Services, write: Callable[[Any, str, Values], tuple[str, Any]], views: Values | None = None
+    ) -> Callbacks:
         """`write` is given the experiment, the button's key and the values of the States in `views`. It returns a name
-        without an ending, and a DataFrame for a CSV file or a dict for a JSON file.
+        without an ending, and the content that `as_file` takes.
         """
-        clicks = Input({self.id("file"): ALL}, "n_clicks")
+        file, refusal = self.output("download", "data"), self.output("refusal")
+        buttons = {"clicks": EachInput(self.id("file"), "n_clicks"), "pressed": TRIGGERS}
 
-        @app.callback(
-            output=[Output(self.id("download"), "data"), Output(self.id("refusal"), "children")],
-            inputs={"clicks": clicks, "ticket": self.ticket, "chosen": views or {}},
-            prevent_initial_call=True,
-        )
-        def download(clicks: Any, ticket: Any, chosen: Values) -> list[Any]:
-            if not any(clicks) or not isinstance(button := ctx.triggered_id, dict):
-                raise PreventUpdate
+        @callback(buttons | {"ticket": self.ticket, "chosen": views or {}}, [file, refusal], at_start=False)
+        def download(clicks: list[Any], pressed: list[Any], ticket: Any, chosen: Values) -> Changes:
+            if not (any(clicks) and pressed):
+                return {}
             if not (status := services.jobs.status(ticket)):
-                return [no_update, GONE]
+                return {refusal: GONE}
             try:
                 with services.slow_work.turn(status.experiment.result_bytes() > _LARGE_RESULT):
-                    return [as_file(*write(status.experiment, button[self.id("file")], chosen)), ""]
+                    name, content = write(status.experiment, pressed[0][self.id("file")], chosen)
+                    return {file: as_file(name, content), refusal: ""}
             except ValueError as error:
-                return [no_update, cause_of(error)]
+                return {refusal: cause_of(error)}
 
-        hide = Output(self.id("files"), "hidden")
-        app.clientside_callback("function (seen) { return !seen?.done; }", hide, Input(self.id("seen"), "data"))
+        hide = "function (seen) { return [!seen?.done]; }"
+        return [download, Script(hide, [Input(self.id("seen"), "data")], [self.output("files", "hidden")])]
 
 
 def as_file(name: str, content: Any) -> Values:
@@ -235,13 +251,15 @@ def describe(status: "Status | None", unit: str = "runs") -> str:
         return GONE
     count = f"{status.done:,} of {status.total:,} {unit}"
     if status.state == "running":
-        count += ", finishing…" * (status.done == status.total)
+        if status.done == status.total:
+            count += ", finishing…"
         return count if status.seconds_left is None else f"{count}, about {_duration(status.seconds_left)} left"
     if status.state == "cancelled":
         return f"Cancelled after {count}, which are kept. {status.message}".strip()
     if status.state == "failed":
         return f"It stopped after {count}. {status.message}"
-    return f"Finished: {count}, seed {status.experiment.seed}{', from the cache' * status.cached}."
+    origin = ", from the cache" if status.cached else ""
+    return f"Finished: {count}, seed {status.experiment.seed}{origin}."
 
 
 def _duration(seconds: float) -> str:
@@ -263,12 +281,7 @@ def why_empty(figure: theme.Figure) -> str:
     return str(notes[0]["text"]).replace("<br>", " ")
 
 
-def _cards(drawn: Values, figures: list[str]) -> Values:
-    """Whether each figure's card is hidden, and the line in their place: if all are, the first figure's reason."""
-    if not figures:
-        return {}
-    hidden = {key: not (drawn[key] and drawn[key]["data"]) for key in figures}
-    line = drawn.get("waiting", "")
-    if all(hidden.values()):
-        line = next(why_empty(drawn[key]) for key in figures if drawn[key])
-    return hidden | {"waiting": line}
+def _cards(outputs: Mapping[str, Any]) -> dict[str, Output]:
+    """What hides the `figure_card` of each figure among the outputs."""
+    figures = {key: output for key, output in outputs.items() if output.component_property == "figure"}
+    return {key: Output(f"{output.component_id}-card", "hidden") for key, output in figures.items()}

@@ -8,15 +8,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from dash import Dash, Input, Output, State, set_props
-
 from cellweb.fingerprints import results_fingerprint
 from cellweb.model import files
 from cellweb.model.errors import cause_of
 from cellweb.model.schema import Model
 from cellweb.settings import limits
+from cellweb.ui.callbacks import Callbacks, Changes, Input, Output, Script, State, Values, callback, setting
 from cellweb.ui.nodes import Node, dmc, html, icon
-from cellweb.ui.progress import JobControls, Values
+from cellweb.ui.progress import JobControls
 from cellweb.ui.services import Services
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
 _FILL_AGAIN = """function (model, form) {
     if (!form) throw dash_clientside.PreventUpdate;
     for (const [id, properties] of Object.entries(form)) dash_clientside.set_props(id, properties);
-    return null;
+    return [null];
 }"""
 
 
@@ -70,44 +69,45 @@ def exactly(number: float) -> str:
 
 
 def on_record(
-    app: Dash,
-    services: Services,
-    job: JobControls,
-    reopen: Callable[["Record", Values], Reopened],
-    states: Values | None = None,
-) -> None:
+    services: Services, job: JobControls, reopen: Callable[["Record", Values], Reopened], states: Values | None = None
+) -> Callbacks:
     """`reopen` is given the record and the values of `states`. If it raises a ValueError, nothing changes."""
-    inputs = {"sent": Input(job.id("record"), "data"), "last": job.ticket, "chosen": states or {}}
+    kept_form = job.output("form", "data")
 
-    @app.callback(inputs=inputs, prevent_initial_call=True)
-    def open_record(sent: Any, last: Any, chosen: Values) -> None:
+    @callback({"sent": Input(job.id("record"), "data"), "last": job.ticket, "chosen": states or {}}, at_start=False)
+    def open_record(sent: Any, last: Any, chosen: Values) -> Changes:
         from cellweb.experiments.records import read_record
 
         if not isinstance(sent, str):
-            return
-        set_props(job.id("record"), {"data": None})  # so that the same file can be opened again
+            return {}
+        changes: Changes = {job.output("record", "data"): None}  # so that the same file can be opened again
         try:
             record = read_record(sent)
             reopened = reopen(record, chosen)
             ticket = services.jobs.submit(reopened.experiment)
         except ValueError as error:
-            set_props(f"{job.tab}-unopened", {"children": cause_of(error)})
-            return
+            return changes | {Output(f"{job.tab}-unopened", "children"): cause_of(error)}
         services.jobs.cancel(last)
-        for name, properties in reopened.form.items():
-            set_props(name, properties)
+        changes |= setting(reopened.form)
         if reopened.model:
-            command = {"do": "open", "model": files.to_document(reopened.model), "serial": secrets.token_hex(8)}
-            say = "The record's model is now the one in Simulate. Undo brings back yours."
-            set_props(job.id("form"), {"data": reopened.form})
-            set_props("request", {"data": command | {"value": False, "say": say}})
-        set_props(job.id("ticket"), {"data": ticket})
-        set_props(job.id("problem"), {"children": ""})
-        set_props(job.id("origin"), {"children": _origin(record)})
+            changes[kept_form] = reopened.form
+            changes[Output("request", "data")] = _opening(reopened.model)
+        changes[job.output("ticket", "data")] = ticket
+        changes[job.output("problem")] = ""
+        changes[job.output("origin")] = _origin(record)
+        return changes
 
-    app.clientside_callback(
-        _FILL_AGAIN, Output(job.id("form"), "data"), Input("model", "data"), State(job.id("form"), "data")
-    )
+    return [open_record, Script(_FILL_AGAIN, [Input("model", "data"), State(job.id("form"), "data")], [kept_form])]
+
+
+def _opening(model: Model) -> Values:
+    return {
+        "do": "open",
+        "model": files.to_document(model),
+        "value": False,
+        "say": "The record's model is now the one in Simulate. Undo brings back yours.",
+        "serial": secrets.token_hex(8),
+    }
 
 
 def _origin(record: "Record") -> str:

@@ -1,4 +1,4 @@
-"""The tabs beside Simulate. Each has `layout()` and `register(app, services)`, and meets the live page in four stores:
+"""The tabs beside Simulate. Each has a `layout()` and its callbacks, and meets the live page in four stores:
 
 - `tab`: the name of the tab on screen.
 - `model`: the present model's document, with the sliders' rates as its starting rates. Read only.

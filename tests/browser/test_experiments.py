@@ -212,4 +212,5 @@ def test_settings_and_models_are_compared_on_one_plot(visit):
 
     tab.page.reload()
     tab.drawn().press("Experiments")
+    expect(tab.button("Run the comparison")).to_be_visible()
     expect(entries).to_have_text([HOSTILE, "=growth"])

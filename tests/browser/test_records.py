@@ -88,6 +88,17 @@ def test_a_comparisons_record_leaves_my_list_alone_until_asked_and_old_results_a
     expect(tab.button("Replace my list with the record's")).to_be_hidden()
     outdated("comparison").to_be_hidden()
 
+    open_record(tab, saved("ensemble"))
+    status(tab, "ensemble").to_contain_text("Finished")
+    outdated("ensemble").to_be_hidden()
+    tab.page.reload()  # which returns to the page that the record went to
+    tab.drawn().press("Experiments")
+    expect(tab.button("Run the model")).to_be_visible()
+    status(tab, "ensemble").to_contain_text("Finished")
+    outdated("ensemble").to_be_hidden()
+    tab.page.evaluate("dash_clientside.set_props('request', {data: {do: 'set', path: 'rate/1', value: 2, serial: 2}})")
+    outdated("ensemble").to_contain_text("The model has changed since")
+
 
 def test_an_old_fit_asks_for_its_measurements_and_a_new_one_brings_them(visit):
     def fit_record():

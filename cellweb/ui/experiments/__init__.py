@@ -1,8 +1,7 @@
 """The Experiments tab: many runs of the present model, a sweep of its numbers, and models side by side."""
 
-from dash import Dash
-
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import Callbacks
 from cellweb.ui.experiments import comparison, ensemble, sweep
 from cellweb.ui.nodes import Node
 from cellweb.ui.services import Services
@@ -15,7 +14,8 @@ def layout() -> Node:
     return forms.switcher("experiment", "Kind of experiment", pages, records.opener("experiments"))
 
 
-def register(app: Dash, services: Services) -> None:
-    forms.connect_switch(app, "experiment", list(_PAGES))
+def callbacks(services: Services) -> Callbacks:
+    found: Callbacks = [forms.on_switch("experiment", list(_PAGES))]
     for _, page in _PAGES.values():
-        page.register(app, services)
+        found += page.callbacks(services)
+    return found

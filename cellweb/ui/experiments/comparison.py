@@ -4,17 +4,30 @@ import itertools
 import re
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, no_update
-from dash.exceptions import PreventUpdate
-
 from cellweb.examples import GROUPS, example
+from cellweb.experiments import arguments
+from cellweb.figures import ensembles as figures
 from cellweb.model import files, words
 from cellweb.model.errors import cause_of
 from cellweb.model.schema import Lesson, Model
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import (
+    TRIGGERS,
+    Callback,
+    Callbacks,
+    Changes,
+    EachInput,
+    Input,
+    Output,
+    Script,
+    State,
+    Values,
+    callback,
+    watched,
+)
 from cellweb.ui.experiments import results, suggestions
 from cellweb.ui.nodes import Node, dcc, dmc, hint, html, icon, row
-from cellweb.ui.progress import JobControls, Values, figure_card
+from cellweb.ui.progress import JobControls, figure_card
 from cellweb.ui.services import Services
 
 JOB = JobControls("comparison", tab="experiments")
@@ -99,7 +112,6 @@ def _suggested_values(model: Model, variable: Any) -> str:
 
 
 def _models(chosen: Values) -> dict[str, Model]:
-    from cellweb.experiments import arguments
     from cellweb.experiments.ensembles import MOST_COMPARED
 
     if chosen["kind"] == "models":
@@ -125,8 +137,6 @@ def _make(chosen: Values) -> Any:
 
 
 def _draw(status: Any, view: Values) -> Values:
-    from cellweb.figures import ensembles as figures
-
     comparison = status.experiment
     run_sets = comparison.run_sets()
     started = [run_set for run_set in run_sets.values() if len(run_set.runs)] or list(run_sets.values())
@@ -179,96 +189,110 @@ def _added(entries: list[list[Any]], source: Any, label: Any, document: Any) -> 
     return entries
 
 
-def _connect_list(app: Dash) -> None:
-    @app.callback(
-        Output(name("entries"), "data"),
-        Output(name("unadded"), "children"),
-        Output(name("label"), "value"),
-        Input(name("add"), "n_clicks"),
-        Input({name("remove"): ALL}, "n_clicks"),
-        State(name("entries"), "data"),
-        State(name("source"), "value"),
-        State(name("label"), "value"),
-        forms.MODEL,
-        prevent_initial_call=True,
+def _on_list() -> Callbacks:
+    stored_list, problem, typed_label = (
+        JOB.output("entries", "data"),
+        JOB.output("unadded"),
+        JOB.output("label", "value"),
     )
-    def edit(_: Any, removals: list[Any], stored: Any, *addition: Any) -> tuple[Any, str, Any]:
+    inputs = {
+        "additions": Input(name("add"), "n_clicks"),
+        "removals": EachInput(name("remove"), "n_clicks"),
+        "pressed": TRIGGERS,
+        "stored": State(name("entries"), "data"),
+        "new": {
+            "source": State(name("source"), "value"),
+            "label": State(name("label"), "value"),
+            "document": forms.MODEL,
+        },
+    }
+
+    @callback(inputs, [stored_list, problem, typed_label], at_start=False)
+    def edit(additions: Any, removals: list[Any], pressed: list[Any], stored: Any, new: Values) -> Changes:
         entries = _entries(stored)
-        if not any(trigger["value"] for trigger in ctx.triggered):
-            raise PreventUpdate
         if any(removals):
-            return [entry for entry, clicks in zip(entries, removals, strict=False) if not clicks], "", no_update
+            kept = [entry for entry, clicks in zip(entries, removals, strict=False) if not clicks]
+            return {stored_list: kept, problem: ""}
+        if not additions or name("add") not in pressed:  # drawing the list calls this too
+            return {}
         try:
-            return _added(entries, *addition), "", ""
+            return {stored_list: _added(entries, **new), problem: "", typed_label: ""}
         except ValueError as error:
-            return no_update, cause_of(error), no_update
+            return {problem: cause_of(error)}
 
-    app.clientside_callback(
+    @callback({"stored": Input(name("entries"), "data")}, [JOB.output("list")])
+    def show(stored: Any) -> Changes:
+        return {JOB.output("list"): [_list_item(place, label) for place, (label, _) in enumerate(_entries(stored))]}
+
+    return [edit, show]
+
+
+def _list_item(place: int, label: str) -> Node:
+    look = {"variant": "subtle", "color": "gray", "n_clicks": 0}
+    remover = dmc.ActionIcon(icon("trash"), id={name("remove"): place}, aria_label=f"Remove {label}", **look)
+    return html.Li(html.Span(label), remover)
+
+
+def _on_offer() -> Callbacks:
+    """Of a record's models, in place of the list."""
+    adopt = Script(
         "function (clicks, offered) { return [offered ?? dash_clientside.no_update, null]; }",
-        Output(name("entries"), "data", allow_duplicate=True),
-        Output(name("offered"), "data"),
-        Input(name("adopt"), "n_clicks"),
-        State(name("offered"), "data"),
-        prevent_initial_call=True,
+        [Input(name("adopt"), "n_clicks"), State(name("offered"), "data")],
+        [Output(name("entries"), "data", allow_duplicate=True), JOB.output("offered", "data")],
+        at_start=False,
     )
-    app.clientside_callback(
-        "function (offered) { return !offered; }", Output(name("offer"), "hidden"), Input(name("offered"), "data")
-    )
-
-    @app.callback(Output(name("list"), "children"), Input(name("entries"), "data"))
-    def show(stored: Any) -> list[Node]:
-        look = {"variant": "subtle", "color": "gray", "n_clicks": 0}
-        return [
-            html.Li(
-                html.Span(label),
-                dmc.ActionIcon(icon("trash"), id={name("remove"): place}, aria_label=f"Remove {label}", **look),
-            )
-            for place, (label, _) in enumerate(_entries(stored))
-        ]
+    hide = "function (offered) { return [!offered]; }"
+    return [adopt, Script(hide, [Input(name("offered"), "data")], [JOB.output("offer", "hidden")])]
 
 
-def _settings(kind: Any) -> Values:
-    typed = {part: kind(name(part), "value") for part in ("kind", "setting")}
-    return typed | {"model": kind("model", "data"), "entries": kind(name("entries"), "data")}
+def _on_subject(subject: Values) -> Callback:
+    """Keeps the suggestions in step with what is compared."""
+    options, setting = JOB.output("setting", "data"), JOB.output("setting", "placeholder")
+    values = JOB.output("values", "placeholder")
 
-
-def _form(kind: Any) -> Values:
-    return forms.size_states(JOB, kind=kind) | _settings(kind) | {"values": kind(name("values"), "value")}
-
-
-def _connect_suggestions(app: Dash) -> None:
-    parts = ("setting", "data"), ("setting", "placeholder"), ("values", "placeholder")
-    outputs = [Output(name(part), key) for part, key in (*parts, ("until", "label"), ("until", "placeholder"))]
-
-    @app.callback(output=outputs, inputs={"chosen": _settings(Input)})
-    def suggest(chosen: Values) -> list[Any]:
-        shown: list[Any] = [[], "nothing to vary", "", no_update, no_update]
+    @callback({"chosen": watched(subject)}, [options, setting, values, *forms.time_outputs(JOB)])
+    def suggest(chosen: Values) -> Changes:
+        changes: Changes = {options: [], setting: "nothing to vary", values: ""}
         try:
             model = forms.current_model(chosen["model"])
-            listed = [
-                forms.current_model(entry[1]) for entry in _entries(chosen["entries"]) if chosen["kind"] == "models"
-            ]
-            shown[3:] = forms.time_field(*listed or [model])
+            compared = [model]
+            if chosen["kind"] == "models" and (entries := _entries(chosen["entries"])):
+                compared = [forms.current_model(document) for _, document in entries]
+            changes |= forms.time_field(JOB, *compared)
             variable = suggestions.variable_in(model, chosen["setting"])
         except ValueError:
-            return shown  # starting says what is wrong
-        return [
-            forms.options(suggestions.labels(model)),
-            variable.label,
-            _suggested_values(model, variable),
-            *shown[3:],
-        ]
+            return changes  # starting says what is wrong
+        changes[options] = forms.options(suggestions.labels(model))
+        changes[setting] = variable.label
+        changes[values] = _suggested_values(model, variable)
+        return changes
+
+    return suggest
 
 
-def register(app: Dash, services: Services) -> None:
-    outputs = {figure: Output(name(figure), "figure") for figure in _FIGURES} | forms.quantity_outputs(JOB)
-    views = {part: Input(name(part), "checked") for part in ("singles", "log")}
-    forms.connect_switch(app, name("kind"), list(_KINDS))
-    _connect_list(app)
-    _connect_suggestions(app)
-    JOB.on_start(app, services, _make, _form(State))
-    JOB.on_change(app, services, _make, _form(Input))
-    outputs |= {"numbers": Output(name("numbers"), "children")}
-    JOB.on_progress(app, services, _draw, outputs, views | {"quantity": Input(name("quantity"), "value")})
-    JOB.on_download(app, services, _write)
-    records.on_record(app, services, JOB, _reopen, {"entries": State(name("entries"), "data")})
+def callbacks(services: Services) -> Callbacks:
+    subject = {
+        "kind": State(name("kind"), "value"),
+        "setting": State(name("setting"), "value"),
+        "model": forms.MODEL,
+        "entries": State(name("entries"), "data"),
+    }
+    form = forms.size_states(JOB) | subject | {"values": State(name("values"), "value")}
+    outputs = {figure: JOB.output(figure, "figure") for figure in _FIGURES}
+    outputs |= forms.quantity_outputs(JOB) | {"numbers": JOB.output("numbers")}
+    views = {
+        "singles": Input(name("singles"), "checked"),
+        "log": Input(name("log"), "checked"),
+        "quantity": Input(name("quantity"), "value"),
+    }
+    return [
+        forms.on_switch(name("kind"), list(_KINDS)),
+        *_on_list(),
+        *_on_offer(),
+        _on_subject(subject),
+        *JOB.on_start(services, _make, form),
+        *JOB.on_change(services, _make, form),
+        *JOB.on_progress(services, _draw, outputs, views),
+        *JOB.on_download(services, _write),
+        *records.on_record(services, JOB, _reopen, {"entries": subject["entries"]}),
+    ]

@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any
 
-from dash import Dash, Input, Output
 from pydantic import BaseModel, Field, ValidationError
 
+from cellweb.figures import ensembles as figures
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import Callbacks, Input, Values
 from cellweb.ui.experiments import results
 from cellweb.ui.nodes import Node, row
-from cellweb.ui.progress import JobControls, Values, figure_card
+from cellweb.ui.progress import JobControls, figure_card
 from cellweb.ui.services import Services
 
 JOB = JobControls("ensemble", tab="experiments")
@@ -62,7 +63,6 @@ def _make(chosen: Values) -> Any:
 
 def _measurements(ensemble: Any, overlay: Any) -> list[Values]:
     from cellweb.engine.simulation import Simulation
-    from cellweb.figures.ensembles import measured
 
     try:
         given = _Overlay.model_validate(overlay)
@@ -73,15 +73,14 @@ def _measurements(ensemble: Any, overlay: Any) -> list[Values]:
         if not (capacity := Simulation(ensemble.model, ensemble.seed, "pdm").capacity):
             return []  # an unbounded lattice has no 100%
         scale = capacity / 100
-    return [
-        measured(series.name, series.time, [value and value * scale for value in series.value], first=not number)
-        for number, series in enumerate(given.series)
-    ]
+    traces: list[Values] = []
+    for series in given.series:
+        values = [None if value is None else value * scale for value in series.value]
+        traces.append(figures.measured(series.name, series.time, values, first=not traces))
+    return traces
 
 
 def _draw(status: Any, view: Values) -> Values:
-    from cellweb.figures import ensembles as figures
-
     run_set, look = status.experiment.run_set(), (bool(view["singles"]), bool(view["log"]))
     labels = figures.quantities(run_set.model) | results.end_time_option(run_set)
     column, picker = forms.read_quantity(view["quantity"], labels, run_set.model)
@@ -108,15 +107,21 @@ def _reopen(record: Any, _: Values) -> records.Reopened:
     return records.Reopened(ensemble, records.size_fields(JOB, ensemble), ensemble.model)
 
 
-def register(app: Dash, services: Services) -> None:
-    name = JOB.id
-    outputs = {figure: Output(name(figure), "figure") for figure in _FIGURES} | forms.quantity_outputs(JOB)
-    outputs |= {"numbers": Output(name("numbers"), "children")}
-    views = {part: Input(name(part), "checked") for part in ("singles", "log")}
-    views |= {"overlay": Input("overlay", "data"), "quantity": Input(name("quantity"), "value")}
-    forms.follow_model(app, JOB)
-    JOB.on_start(app, services, _make, forms.size_states(JOB) | {"model": forms.MODEL})
-    JOB.on_change(app, services, _make, forms.size_states(JOB, kind=Input) | {"model": Input("model", "data")})
-    JOB.on_progress(app, services, _draw, outputs, views)
-    JOB.on_download(app, services, _write)
-    records.on_record(app, services, JOB, _reopen)
+def callbacks(services: Services) -> Callbacks:
+    form = forms.size_states(JOB) | {"model": forms.MODEL}
+    outputs = {figure: JOB.output(figure, "figure") for figure in _FIGURES}
+    outputs |= forms.quantity_outputs(JOB) | {"numbers": JOB.output("numbers")}
+    views = {
+        "singles": Input(JOB.id("singles"), "checked"),
+        "log": Input(JOB.id("log"), "checked"),
+        "overlay": Input("overlay", "data"),
+        "quantity": Input(JOB.id("quantity"), "value"),
+    }
+    return [
+        forms.follow_model(JOB),
+        *JOB.on_start(services, _make, form),
+        *JOB.on_change(services, _make, form),
+        *JOB.on_progress(services, _draw, outputs, views),
+        *JOB.on_download(services, _write),
+        *records.on_record(services, JOB, _reopen),
+    ]

@@ -4,16 +4,27 @@ import json
 import secrets
 from typing import Any
 
-from dash import Dash, Input, Output, State, ctx, no_update
-from dash.exceptions import PreventUpdate
-
+from cellweb.experiments import arguments
 from cellweb.model import files, words
 from cellweb.model.endings import early_endings
 from cellweb.model.errors import cause_of
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import (
+    TRIGGERS,
+    Callback,
+    Callbacks,
+    Changes,
+    Input,
+    Output,
+    Script,
+    State,
+    Values,
+    callback,
+    watched,
+)
 from cellweb.ui.experiments import suggestions
 from cellweb.ui.nodes import Node, dcc, dmc, hint, html, row
-from cellweb.ui.progress import GONE, JobControls, Values, figure_card
+from cellweb.ui.progress import GONE, JobControls, figure_card
 from cellweb.ui.services import Services
 
 JOB = JobControls("sweep", tab="experiments")
@@ -79,20 +90,22 @@ def layout() -> Node:
     )
 
 
-def _settings(kind: Any) -> Values:
-    def of(axis: str) -> Values:
-        typed = {part: kind(name(f"{axis}-{part}"), "value") for part in ("from", "to", "count")}
-        return typed | {"what": kind(name(axis), "value"), "log": kind(name(f"{axis}-log"), "checked")}
-
-    return forms.size_states(JOB, kind=kind) | {"model": kind("model", "data"), "x": of("x"), "y": of("y")}
+def _form() -> Values:
+    form: Values = forms.size_states(JOB) | {"model": forms.MODEL}
+    for axis in _AXES:
+        form[axis] = {part: State(name(f"{axis}-{part}"), "value") for part in ("from", "to", "count")}
+        form[axis] |= {"what": State(name(axis), "value"), "log": State(name(f"{axis}-log"), "checked")}
+    return form
 
 
 def _varied(model: Any, chosen: Values) -> list[Values]:
-    return [chosen["x"], *[chosen["y"]] * (chosen["y"]["what"] in list(suggestions.labels(model)))]
+    """The fields of each axis that is in use."""
+    if chosen["y"]["what"] in list(suggestions.labels(model)):
+        return [chosen["x"], chosen["y"]]
+    return [chosen["x"]]
 
 
 def _make(chosen: Values) -> Any:
-    from cellweb.experiments import arguments
     from cellweb.experiments.sweeps import Axis, Sweep
 
     model, axes = forms.current_model(chosen["model"]), []
@@ -151,7 +164,8 @@ def _reopen(record: Any, _: Values) -> records.Reopened:
 
 
 def _request(sweep: Any, place: list[Any]) -> Values:
-    if None in (place := place[: len(sweep.axes)]):
+    place = place[: len(sweep.axes)]
+    if None in place:
         raise ValueError("Choose a value of everything that was varied.")
     point = sweep.nearest_point(place)
     settings = " and ".join(f"{label} {value:.6g}" for label, value in sweep.values_at(point).items())
@@ -166,65 +180,78 @@ def _request(sweep: Any, place: list[Any]) -> Values:
 
 
 def _outputs(*keys: str) -> dict[str, Output]:
-    return {key: Output(name(key.partition(".")[0]), key.partition(".")[2]) for key in keys}
+    """Each key is a part and its property, with a dot between."""
+    return {key: JOB.output(*key.split(".")) for key in keys}
 
 
-def _connect_plan(app: Dash, services: Services) -> None:
+def _on_plan(services: Services) -> Callback:
+    """Keeps the suggestions and the count of runs in step with the form."""
     ends = [f"{axis}-{end}.placeholder" for axis in _AXES for end in ("from", "to")]
-    outputs = _outputs("x.data", "y.data", "x.placeholder", "y-range.hidden", "plan.children", "plan.className", *ends)
+    suggested = _outputs("x.data", "y.data", "x.placeholder", "y-range.hidden", *ends)
+    line, look = JOB.output("plan"), JOB.output("plan", "className")
 
-    @app.callback(output=outputs, inputs={"chosen": _settings(Input)})
-    def plan(chosen: Values) -> Values:
-        shown: Values = dict.fromkeys(outputs, no_update)
+    @callback({"chosen": watched(_form())}, [*suggested.values(), line, look])
+    def plan(chosen: Values) -> Changes:
+        changes: Changes = {}
         try:
-            shown |= _suggestions(chosen)
-            services.jobs.check(sweep := _make(chosen))
+            changes = {suggested[key]: value for key, value in _suggestions(chosen).items()}
+            sweep = _make(chosen)
+            services.jobs.check(sweep)
         except ValueError as error:
-            return shown | {"plan.children": cause_of(error), "plan.className": "warning"}
+            return changes | {line: cause_of(error), look: "warning"}
         text = f"{' × '.join(map(str, sweep.shape))} values × {sweep.runs:,} at each = {sweep.total:,} runs"
-        return shown | {"plan.children": text, "plan.className": "explanation"}
+        return changes | {line: text, look: "explanation"}
 
-    for axis in _AXES:  # a range that was typed for one thing means nothing for another
-        app.clientside_callback(
-            _EMPTY_RANGE % json.dumps(name(axis)),
-            Input(name(axis), "value"),
-            prevent_initial_call=True,
-        )
+    return plan
 
 
-def _connect_opening(app: Dash, services: Services) -> None:
-    @app.callback(
-        Output("request", "data", allow_duplicate=True),
-        Output(name("unopened"), "children"),
-        Output(name("figure"), "clickData"),  # emptied, so that the same point can be clicked again
-        Input(name("figure"), "clickData"),
-        Input(name("open"), "n_clicks"),
-        JOB.ticket,
-        *(State(name(f"{axis}-point"), "value") for axis in _AXES),
-        prevent_initial_call=True,
-    )
-    def open_point(click: Any, clicks: Any, ticket: Any, *place: Any) -> tuple[Any, str, None]:
-        if ctx.triggered_id == name("figure") and click:
-            place = tuple(click["points"][0].get(axis) for axis in _AXES)
-        elif not (ctx.triggered_id == name("open") and clicks):
-            raise PreventUpdate
+def _on_variable(axis: str) -> Script:
+    """A range that was typed for one thing means nothing for another."""
+    return Script(_EMPTY_RANGE % json.dumps(name(axis)), [Input(name(axis), "value")], at_start=False)
+
+
+def _on_point(services: Services) -> Callback:
+    """Plays the point that was clicked, or chosen under the figure."""
+    request = Output("request", "data", allow_duplicate=True)
+    problem, clicked = JOB.output("unopened"), JOB.output("figure", "clickData")
+    inputs = {
+        "click": Input(name("figure"), "clickData"),
+        "presses": Input(name("open"), "n_clicks"),
+        "triggers": TRIGGERS,
+        "ticket": JOB.ticket,
+        "place": {axis: State(name(f"{axis}-point"), "value") for axis in _AXES},
+    }
+
+    @callback(inputs, [request, problem, clicked], at_start=False)
+    def open_point(click: Any, presses: Any, triggers: list[Any], ticket: Any, place: Values) -> Changes:
+        if click and name("figure") in triggers:
+            place = click["points"][0]
+        elif not (presses and name("open") in triggers):
+            return {}
+        changes: Changes = {clicked: None}  # so that the same point can be clicked again
         if not (status := services.jobs.status(ticket)):
-            return no_update, GONE, None
+            return changes | {problem: GONE}
         try:
-            return _request(status.experiment, list(place)), "", None
+            return changes | {request: _request(status.experiment, [place.get(axis) for axis in _AXES]), problem: ""}
         except ValueError as error:
-            return no_update, cause_of(error), None
+            return changes | {problem: cause_of(error)}
+
+    return open_point
 
 
-def register(app: Dash, services: Services) -> None:
+def callbacks(services: Services) -> Callbacks:
     points = [f"{axis}-point.{part}" for axis in _AXES for part in ("data", "label")]
     outputs = _outputs("figure.figure", "figure-title.children", "opener.hidden", "y-chooser.hidden", *points)
     outputs |= _outputs("endings.children") | forms.quantity_outputs(JOB)
-    forms.follow_model(app, JOB)
-    _connect_plan(app, services)
-    _connect_opening(app, services)
-    JOB.on_start(app, services, _make, _settings(State))
-    JOB.on_change(app, services, _make, _settings(Input))
-    JOB.on_progress(app, services, _draw, outputs, {"quantity": Input(name("quantity"), "value")})
-    JOB.on_download(app, services, _write, {"quantity": State(name("quantity"), "value")})
-    records.on_record(app, services, JOB, _reopen)
+    view = {"quantity": State(name("quantity"), "value")}
+    return [
+        forms.follow_model(JOB),
+        _on_plan(services),
+        *map(_on_variable, _AXES),
+        _on_point(services),
+        *JOB.on_start(services, _make, _form()),
+        *JOB.on_change(services, _make, _form()),
+        *JOB.on_progress(services, _draw, outputs, watched(view)),
+        *JOB.on_download(services, _write, view),
+        *records.on_record(services, JOB, _reopen),
+    ]

@@ -1,8 +1,7 @@
 """The Methods tab, where a class can see why the paper is right."""
 
-from dash import Dash
-
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import Callbacks
 from cellweb.ui.methods import cost, equivalence, paper
 from cellweb.ui.nodes import Node
 from cellweb.ui.services import Services
@@ -15,7 +14,8 @@ def layout() -> Node:
     return forms.switcher("topic", "Topic", pages, records.opener("methods"))
 
 
-def register(app: Dash, services: Services) -> None:
-    forms.connect_switch(app, "topic", list(_PAGES))
+def callbacks(services: Services) -> Callbacks:
+    found: Callbacks = [forms.on_switch("topic", list(_PAGES))]
     for _, page in _PAGES.values():
-        page.register(app, services)
+        found += page.callbacks(services)
+    return found

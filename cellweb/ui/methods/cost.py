@@ -2,9 +2,8 @@
 
 from importlib import import_module
 
-from dash import Dash
-
 from cellweb.ui import forms
+from cellweb.ui.callbacks import Callbacks
 from cellweb.ui.methods import fixed
 from cellweb.ui.nodes import Node, stack
 from cellweb.ui.progress import JobControls, figure_card
@@ -52,6 +51,8 @@ def layout() -> Node:
     return stack(trials, times)
 
 
-def register(app: Dash, services: Services) -> None:
-    fixed.connect(app, services, TRIALS, lambda: import_module(_HOME).TrialCounts, ["trials"])
-    fixed.connect(app, services, TIMES, lambda: import_module(_HOME).RunningTimes, ["times"])
+def callbacks(services: Services) -> Callbacks:
+    return [
+        *fixed.callbacks(services, TRIALS, lambda: import_module(_HOME).TrialCounts, ["trials"]),
+        *fixed.callbacks(services, TIMES, lambda: import_module(_HOME).RunningTimes, ["times"]),
+    ]

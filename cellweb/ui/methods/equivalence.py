@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from dash import Dash, Input, Output
-
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import Callbacks, Input, Values
 from cellweb.ui.nodes import Node
-from cellweb.ui.progress import JobControls, Values, figure_card, why_empty
+from cellweb.ui.progress import JobControls, figure_card, why_empty
 from cellweb.ui.services import Services
 
 JOB = JobControls("equivalence", tab="methods")
@@ -72,12 +71,14 @@ def _reopen(record: Any, _: Values) -> records.Reopened:
     return records.Reopened(experiment, records.size_fields(JOB, experiment), experiment.model)
 
 
-def register(app: Dash, services: Services) -> None:
-    outputs = {figure: Output(name(figure), "figure") for figure in _FILES} | forms.quantity_outputs(JOB)
-    views = {"quantity": Input(name("quantity"), "value")}
-    forms.follow_model(app, JOB)
-    JOB.on_start(app, services, _make, forms.size_states(JOB) | {"model": forms.MODEL})
-    JOB.on_change(app, services, _make, forms.size_states(JOB, kind=Input) | {"model": Input("model", "data")})
-    JOB.on_progress(app, services, _draw, outputs, views)
-    JOB.on_download(app, services, _write)
-    records.on_record(app, services, JOB, _reopen)
+def callbacks(services: Services) -> Callbacks:
+    form = forms.size_states(JOB) | {"model": forms.MODEL}
+    outputs = {figure: JOB.output(figure, "figure") for figure in _FILES} | forms.quantity_outputs(JOB)
+    return [
+        forms.follow_model(JOB),
+        *JOB.on_start(services, _make, form),
+        *JOB.on_change(services, _make, form),
+        *JOB.on_progress(services, _draw, outputs, {"quantity": Input(name("quantity"), "value")}),
+        *JOB.on_download(services, _write),
+        *records.on_record(services, JOB, _reopen),
+    ]

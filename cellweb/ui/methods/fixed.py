@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from dash import Dash, Input, Output
-
 from cellweb.ui import forms, records
+from cellweb.ui.callbacks import Callbacks, Values
 from cellweb.ui.nodes import Node
-from cellweb.ui.progress import JobControls, Values
+from cellweb.ui.progress import JobControls
 from cellweb.ui.services import Services
 
 
@@ -16,7 +15,7 @@ def settings(job: JobControls, start: str, runs: int) -> list[Node]:
     return [forms.sizes(job, runs, "Runs of each", timed=False), job.controls(start), files]
 
 
-def connect(app: Dash, services: Services, job: JobControls, kind: Callable[[], Any], figures: Iterable[str]) -> None:
+def callbacks(services: Services, job: JobControls, kind: Callable[[], Any], figures: Iterable[str]) -> Callbacks:
     """`kind` imports the experiment's class, which is slow to load."""
 
     def write(experiment: Any, file: str, _: Values) -> tuple[str, Any]:
@@ -30,9 +29,12 @@ def connect(app: Dash, services: Services, job: JobControls, kind: Callable[[], 
     def make(chosen: Values) -> Any:
         return kind()(**forms.read_sizes(chosen))
 
-    outputs = {figure: Output(job.id(figure), "figure") for figure in figures}
-    job.on_start(app, services, make, forms.size_states(job, timed=False))
-    job.on_change(app, services, make, forms.size_states(job, timed=False, kind=Input))
-    job.on_progress(app, services, lambda status, _: status.experiment.figures(), outputs)
-    job.on_download(app, services, write)
-    records.on_record(app, services, job, reopen)
+    form = forms.size_states(job, timed=False)
+    outputs = {figure: job.output(figure, "figure") for figure in figures}
+    return [
+        *job.on_start(services, make, form),
+        *job.on_change(services, make, form),
+        *job.on_progress(services, lambda status, _: status.experiment.figures(), outputs),
+        *job.on_download(services, write),
+        *records.on_record(services, job, reopen),
+    ]

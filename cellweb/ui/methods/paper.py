@@ -2,9 +2,8 @@
 
 from importlib import import_module
 
-from dash import Dash
-
 from cellweb.ui import forms
+from cellweb.ui.callbacks import Callbacks
 from cellweb.ui.methods import fixed
 from cellweb.ui.nodes import Node, stack
 from cellweb.ui.progress import JobControls, figure_card
@@ -52,6 +51,8 @@ def layout() -> Node:
     return stack(synthesis, deaths)
 
 
-def register(app: Dash, services: Services) -> None:
-    fixed.connect(app, services, SYNTHESIS, lambda: import_module(_HOME).Synthesis, ["A", "B"])
-    fixed.connect(app, services, DEATHS, lambda: import_module(_HOME).Deaths, ["deaths"])
+def callbacks(services: Services) -> Callbacks:
+    return [
+        *fixed.callbacks(services, SYNTHESIS, lambda: import_module(_HOME).Synthesis, ["A", "B"]),
+        *fixed.callbacks(services, DEATHS, lambda: import_module(_HOME).Deaths, ["deaths"]),
+    ]

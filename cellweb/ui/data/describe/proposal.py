@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 STATES = selection.STATES | {
     "whose": State("data-model", "value"),
-    "model": forms.MODEL,
+    "model": State("model", "data"),
     "matches": State("data-matches", "data"),
 }
 _MOST_MATCHED = 24

@@ -9,6 +9,7 @@ from dash.exceptions import PreventUpdate
 from cellweb.model.errors import cause_of
 from cellweb.settings import limits
 from cellweb.ui import forms, records
+from cellweb.ui.dash_callbacks import connect
 from cellweb.ui.data import samples
 from cellweb.ui.data.describe import plate
 from cellweb.ui.data.state import corrections
@@ -110,7 +111,7 @@ def register(app: Dash, services: Services, uploads: Uploads) -> None:
         Input("data-remove", "n_clicks"),
         Input("data-try-plate", "n_clicks"),
         State("data-source", "data"),
-        SAMPLE.ticket,
+        State(SAMPLE.id("ticket"), "data"),
         running=[(Output("data-loading", "hidden"), False, True)],
         prevent_initial_call=True,
     )
@@ -134,8 +135,8 @@ def _connect_sample(app: Dash, services: Services, uploads: Uploads) -> None:
     def make(chosen: Values) -> Any:
         return samples.sample_runs(forms.current_model(chosen["model"]))
 
-    SAMPLE.on_start(app, services, make, {"model": forms.MODEL})
-    SAMPLE.on_progress(app, services, lambda *_: {}, {})
+    connect(app, SAMPLE.on_start(services, make, {"model": forms.MODEL}))
+    connect(app, SAMPLE.on_progress(services, lambda *_: {}, {}))
 
     @app.callback(
         Output("data-source", "data", allow_duplicate=True),

@@ -10,6 +10,7 @@ from cellweb.model.errors import cause_of
 from cellweb.model.schema import Model
 from cellweb.model.values import quoted
 from cellweb.ui import forms
+from cellweb.ui.dash_callbacks import connect
 from cellweb.ui.data.result import findings, overlay
 from cellweb.ui.data.result.fitting import JOB
 from cellweb.ui.data.state import corrections, selection
@@ -195,8 +196,8 @@ def register(app: Dash, services: Services, uploads: Uploads) -> None:
         properties = {f"{part}s": "data", f"{part}_shown": "placeholder", f"{part}_display": "display"}
         outputs |= {key: Output(name(part), each) for key, each in properties.items()}
     views = selection.CHANGES | {part: Input(name(part), "value") for part in _PICKERS}
-    JOB.on_progress(app, services, lambda status, view: _draw(uploads, status, view), outputs, views)
-    JOB.on_download(app, services, _write)
+    connect(app, JOB.on_progress(services, lambda status, view: _draw(uploads, status, view), outputs, views))
+    connect(app, JOB.on_download(services, _write))
     presses = (State(name(part), "n_clicks") for part in ("start", "apart"))
     app.clientside_callback(_REVEAL, Input(name("result"), "hidden"), *presses)
 
@@ -206,7 +207,7 @@ def register(app: Dash, services: Services, uploads: Uploads) -> None:
         Output(name("use-problem"), "children"),
         *(Input(name(part), "n_clicks") for part in ("use", "drug")),
         *(State(name(part), "value") for part in _PICKERS),
-        JOB.ticket,
+        State(JOB.id("ticket"), "data"),
         prevent_initial_call=True,
     )
     def use(rates: Any, drug: Any, view: Any, condition: Any, ticket: Any) -> tuple[Any, Any, str]:

@@ -7,6 +7,7 @@ from dash.exceptions import PreventUpdate
 
 from cellweb.model.errors import cause_of
 from cellweb.ui import forms, records
+from cellweb.ui.dash_callbacks import connect
 from cellweb.ui.data.describe import proposal
 from cellweb.ui.data.result.fit_records import reopen
 from cellweb.ui.data.state import corrections, selection
@@ -66,9 +67,14 @@ def _apart(fit: Any) -> list[str]:
 
 def register(app: Dash, services: Services, uploads: Uploads) -> None:
     from_form = {part: State(JOB.id(part), "value") for part in ("rates", "from", "effort", "seed")} | proposal.STATES
-    JOB.on_start(app, services, lambda page: _make(services, uploads, corrections.current(page), page), from_form)
-    records.on_record(
-        app, services, JOB, lambda record, page: reopen(JOB, services, uploads, record, page), selection.STATES
+    connect(
+        app, JOB.on_start(services, lambda page: _make(services, uploads, corrections.current(page), page), from_form)
+    )
+    connect(
+        app,
+        records.on_record(
+            services, JOB, lambda record, page: reopen(JOB, services, uploads, record, page), selection.STATES
+        ),
     )
 
     @app.callback(
@@ -77,7 +83,11 @@ def register(app: Dash, services: Services, uploads: Uploads) -> None:
             Output("data-source", "data", allow_duplicate=True),
             Output(JOB.id("problem"), "children", allow_duplicate=True),
         ],
-        inputs={"clicks": Input(JOB.id("apart"), "n_clicks"), "ticket": JOB.ticket, "page": from_form},
+        inputs={
+            "clicks": Input(JOB.id("apart"), "n_clicks"),
+            "ticket": State(JOB.id("ticket"), "data"),
+            "page": from_form,
+        },
         prevent_initial_call=True,
     )
     def fit_apart(clicks: Any, ticket: Any, page: Values) -> list[Any]:

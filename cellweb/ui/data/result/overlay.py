@@ -71,7 +71,7 @@ def register(app: Dash, uploads: Uploads) -> None:
     @app.callback(
         output=[Output("data-overlay", "data"), Output("data-overlay-problem", "children"), REQUEST],
         inputs={
-            "page": selection.STATES | selection.CHANGES | buttons | {"model": forms.MODEL},
+            "page": selection.STATES | selection.CHANGES | buttons | {"model": State("model", "data")},
             "overlay": State("data-overlay", "data"),
         },
         prevent_initial_call=True,

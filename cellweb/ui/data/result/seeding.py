@@ -88,7 +88,7 @@ def register(app: Dash, uploads: Uploads) -> None:
         inputs={
             "clicks": Input("data-seed", "n_clicks"),
             "page": corrections.STATES | fields,
-            "document": forms.MODEL,
+            "document": State("model", "data"),
         },
         prevent_initial_call=True,
     )
