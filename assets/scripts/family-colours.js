@@ -2,8 +2,8 @@
 import { commandButton, create, element, on, setText, state } from "./state.js";
 
 const SHADES = 200;
-const KIN = ["others", "relatives", "followed"];
-const SWATCHES = 5;
+export const KIN = ["others", "relatives", "followed"];
+export const SWATCHES = 5;
 const short = (value) => String(Number(value.toPrecision(3)));
 let keyShown = "";
 
@@ -33,7 +33,7 @@ function entry(...parts) {
   return whole;
 }
 
-const stops = (colours) => Array.from({ length: 9 }, (_, n) => colours[Math.round((n * (SHADES - 1)) / 8)]);
+export const stops = (colours) => Array.from({ length: 9 }, (_, n) => colours[Math.round((n * (SHADES - 1)) / 8)]);
 
 function keyOf(by, colours) {
   if (by === "relatives") return KIN.map((name, n) => entry(swatch(colours[n]), name)).reverse();
@@ -46,9 +46,15 @@ function keyOf(by, colours) {
   return [entry(swatch(`linear-gradient(to right, ${bands})`, "ramp clones"), high), label];
 }
 
+/** What stands at the two ends of the key's ramp. */
+export function endsInWords({ by, low, high, clones }, timeUnit) {
+  if (by === "clone") return ["", `${clones.toLocaleString("en")} ${clones === 1 ? "clone" : "clones"}`];
+  return [String(low), by === "age" ? `${short(high)} ${timeUnit}`.trim() : String(high)];
+}
+
 function showKey() {
   const key = element("family-key");
-  const { by, low, high, clones } = state.frame?.families ?? {};
+  const { by } = state.frame.families;
   const shown = shades() ? by : "";
   if (shown !== keyShown) {
     keyShown = shown;
@@ -56,12 +62,10 @@ function showKey() {
     key.parentElement.classList.toggle("shaded", Boolean(shown));
     key.replaceChildren(...(shown ? keyOf(by, shades()) : []));
   }
-  if (shown === "clone") {
-    setText(element("shade-high"), `${clones.toLocaleString("en")} ${clones === 1 ? "clone" : "clones"}`);
-  } else if (shown) {
-    setText(element("shade-low"), String(low));
-    setText(element("shade-high"), by === "age" ? `${short(high)} ${state.drawing.timeUnit}`.trim() : String(high));
-  }
+  if (!shown) return;
+  const [low, high] = endsInWords(state.frame.families, state.drawing.timeUnit);
+  setText(element("shade-low"), low);
+  setText(element("shade-high"), high);
 }
 
 /** The key as Plotly traces, for a picture of the dish; null if the cells have their plain colours. */

@@ -1,8 +1,7 @@
 // Following a cell: which one a click means, and the line that tells of it.
-import { canvas, depth, solid } from "./lattice.js";
+import { canvas, depth, drawnSolid, solid } from "./lattice.js";
 import { FREE, WALL, byteOf } from "./raster.js";
 import { send } from "./session.js";
-import { drawnSolid } from "./solid.js";
 import { commandButton, create, element, on, setText, state } from "./state.js";
 import { centreOfSite, scale, shareOf } from "./viewport.js";
 
@@ -29,7 +28,7 @@ function cellNear(site, reach) {
 function cellAt({ site, x, y }) {
   if (!solid()) return cellNear(site, x === undefined ? 0 : NEAR / scale());
   const { left, top, width, height } = canvas.getBoundingClientRect();
-  return drawnSolid.siteAt?.(((x - left) / width) * canvas.width, ((y - top) / height) * canvas.height);
+  return drawnSolid?.siteAt(((x - left) / width) * canvas.width, ((y - top) / height) * canvas.height);
 }
 
 /** What to do about a click on the frame now shown, or about Enter at the keyboard's cursor. */

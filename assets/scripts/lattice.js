@@ -1,21 +1,21 @@
 // The dish: a canvas as large as its room allows, with a scale bar and, in 3D, the choice of a slice.
-import { lacksShades, shades } from "./family-colours.js";
+import { lacksShades } from "./family-colours.js";
 import { drawMarks } from "./marks.js";
-import { Raster, palette } from "./raster.js";
-import { restyleField, withField } from "./shading.js";
-import { camera, drawnSolid, paintSolid } from "./solid.js";
-import { clamp, create, element, emit, on, setText, state } from "./state.js";
-import { drawTrack } from "./track.js";
-import { centreOfSite, isZoomed, magnify, placeBox, scale, shareOf, showWhole, sitesInView } from "./viewport.js";
+import { Painter } from "./painter.js";
+import { scaleBar } from "./scale-bar.js";
+import { restyleField } from "./shading.js";
+import { camera } from "./solid.js";
+import { clamp, create, element, emit, on, setText, state, styleOf } from "./state.js";
+import { isZoomed, magnify, placeBox, scale, showWhole, sitesInView } from "./viewport.js";
 
 const MOST_PIXELS = 1400;
 const LONGEST_BAR = 90; // pixels
 export const canvas = create("canvas", { className: "sites" });
-const raster = new Raster();
+const painter = new Painter();
 const slicer = create("input", { type: "range", id: "slice" });
 const sliceLabel = create("span");
-let colours;
-let shading; // the shades that `colours` was made with
+export let drawnSolid; // of the latest picture in 3D: see `paintSolid`
+let theme; // its colours, which are slow to look up
 let room = [1, 1];
 let slice = null;
 let solidDue = 0;
@@ -33,16 +33,16 @@ export function latticeQuery() {
   return isZoomed() ? { ...query, ...sitesInView() } : query;
 }
 
-/** The longest round length that fits. */
+/** All that decides how a frame is painted at present: a `Look`, as painter.js describes it. */
+export function look() {
+  const { drawing, box, view } = state;
+  return { drawing, box, layers: view.layers, solid: solid(), camera: { ...camera }, cut: slice ?? -Infinity, ...theme };
+}
+
 function showScaleBar() {
-  const { diameter, lengthUnit } = state.drawing;
-  const most = (Math.min(LONGEST_BAR, room[0] / 6) * diameter) / scale();
-  const decade = 10 ** Math.floor(Math.log10(most));
-  const length = Number((decade * [5, 2, 1].find((digit) => digit * decade <= most * 1.000001)).toPrecision(1));
-  let text = `${length} ${lengthUnit || (length === 1 ? "cell" : "cells")}`;
-  if (lengthUnit && length >= 1000) text = `${length / 1000} mm`;
+  const { pixels, text } = scaleBar(state.drawing, scale(), Math.min(LONGEST_BAR, room[0] / 6));
   element("scale").hidden = solid();
-  element("scale").style.setProperty("--length", `${(length / diameter) * scale()}px`);
+  element("scale").style.setProperty("--length", `${pixels}px`);
   setText(element("scale"), text);
 }
 
@@ -67,30 +67,20 @@ function drawSolid(context, frame) {
     solidTimer = setTimeout(draw, solidDue - began);
     return;
   }
-  paintSolid(context, frame, colours, slice ?? -Infinity);
-  drawTrack(context, drawnSolid.pixelOf, drawnSolid.scale);
+  drawnSolid = painter.paint(context, frame, look());
   solidDue = 2 * performance.now() - began;
   state.drawn.lattice++;
-}
-
-function recolour() {
-  shading = shades();
-  colours = palette();
 }
 
 export function draw() {
   const { frame } = state;
   if (!frame || !state.box || lacksShades()) return;
-  if (shading !== shades()) recolour();
   const context = canvas.getContext("2d");
   const layers = frame.view.count[2] ?? 1;
   if (solid() && (layers > 1 || frame.view.size[2] === 1)) {
     drawSolid(context, frame);
   } else if (!solid() && layers === 1) {
-    const [shaded, withShades] = withField(frame, colours);
-    raster.paint(context, shaded, state.box, withShades);
-    const pixelOf = (site) => shareOf(centreOfSite(site)).map((share, axis) => share * [canvas.width, canvas.height][axis]);
-    drawTrack(context, pixelOf, canvas.width / (state.box[1] - state.box[0]));
+    painter.paint(context, frame, look());
     drawMarks(context, frame.event);
     state.drawn.lattice++;
   }
@@ -131,7 +121,7 @@ function showSlicer() {
 function restyle() {
   const { clientWidth, clientHeight } = element("lattice-frame");
   if (clientWidth && clientHeight) room = [clientWidth, clientHeight];
-  recolour();
+  theme = { free: styleOf("--free"), faint: styleOf("--faint") };
   restyleField();
   if (state.frame) showSlicer();
   reframe();

@@ -1,7 +1,5 @@
 // Paints a frame's bytes. Which site each pixel shows is worked out once for a view, so a frame is one pass.
-import { shades } from "./family-colours.js";
 import { locator } from "./geometry.js";
-import { state, styleOf } from "./state.js";
 
 export const FREE = 0;
 export const WALL = 201;
@@ -11,9 +9,9 @@ const OUTLINED_FROM = 6; // pixels to a site
 export const channels = (colour) => [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
 
 /** The colour of each byte that a frame can hold. */
-export function palette() {
-  const { typeColours, classColours, wallColour } = state.drawing;
-  const colours = Object.assign([styleOf("--free"), ...(shades() ?? typeColours)], { [WALL]: wallColour });
+export function palette(frame, { drawing, free }) {
+  const { typeColours, classColours, wallColour, palettes } = drawing;
+  const colours = Object.assign([free, ...(palettes[frame.families.by] ?? typeColours)], { [WALL]: wallColour });
   classColours.forEach((colour, j) => (colours[FIRST_CLASS + j] = colour));
   return colours;
 }
@@ -30,10 +28,10 @@ export class Raster {
   key = "";
 
   /** `box` is left, right, top and bottom in cell diameters. */
-  paint(context, frame, box, colours) {
+  paint(context, frame, kind, box, colours) {
     const { width, height } = context.canvas;
-    const key = JSON.stringify([width, height, box, frame.view, state.drawing.kind]);
-    if (key !== this.key) this.survey(context, frame.view, box);
+    const key = JSON.stringify([width, height, box, frame.view, kind]);
+    if (key !== this.key) this.survey(context, frame.view, kind, box);
     this.key = key;
     const packed = new Uint32Array(256);
     colours.forEach((colour, code) => (packed[code] = channels(colour).reduceRight((sum, part) => (sum << 8) | part)));
@@ -47,9 +45,9 @@ export class Raster {
   }
 
   /** Each entry of `lookup` is a pixel's opacity in its top byte, and below that the place of its site's byte. */
-  survey(context, view, [left, right, top, bottom]) {
+  survey(context, view, kind, [left, right, top, bottom]) {
     const { width, height } = context.canvas;
-    const locate = locator(state.drawing.kind);
+    const locate = locator(kind);
     const scale = width / (right - left);
     const outlined = scale >= OUTLINED_FROM && view.step === 1;
     const gap = Math.min(1.2, scale * 0.04);

@@ -9,10 +9,13 @@ const grouped = new Intl.NumberFormat("en").format;
 let scrubbing = false;
 let lastWords = 0;
 
+export const timeInWords = (time, digits, timeUnit) => `t = ${time.toFixed(digits)} ${timeUnit}`.trim();
+export const cellsInWords = (cells) => `${grouped(cells)} ${cells === 1 ? "cell" : "cells"}`;
+
 function clockText(time) {
   // Enough digits for a tenth of a second at normal speed, and for single events when stepping.
   const digits = clamp(2 - Math.floor(Math.log10(state.drawing.pace)), 0, 12) + (state.frame.event ? 3 : 0);
-  return `t = ${time.toFixed(digits)} ${state.drawing.timeUnit}`.trim();
+  return timeInWords(time, digits, state.drawing.timeUnit);
 }
 
 function showPlaying() {
@@ -35,7 +38,7 @@ function showFrame() {
   if (frame.busy && performance.now() - lastWords < 120) return;
   lastWords = performance.now();
   const [cells, events, trials] = ["cells", "events", "trials"].map((name) => frame.now[state.drawing.places[name]]);
-  setText(element("census"), `${grouped(cells)} ${cells === 1 ? "cell" : "cells"}`);
+  setText(element("census"), cellsInWords(cells));
   const sampler = SAMPLERS[frame.sampler];
   const { tallied = 0, hops } = frame;
   const effort = [`Now the ${sampler}: ${grouped(events - tallied)} events in ${grouped(trials)} trials.`];

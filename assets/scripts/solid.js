@@ -1,11 +1,9 @@
 // A cubic lattice in three dimensions: shaded balls and a depth buffer, with no need for WebGL.
 import { FREE, WALL, channels } from "./raster.js";
-import { styleOf } from "./state.js";
 
-export const camera = { turn: 0.6, tilt: 0.45, zoom: 1 };
-export const drawnSolid = {}; // of the latest picture: `scale`, `pixelOf(site)` and `siteAt(across, down)`
+export const camera = { turn: 0.6, tilt: 0.45, zoom: 1 }; // the page's
 
-function project(x, y, z) {
+function project(camera, x, y, z) {
   const [across, away] = [x * Math.cos(camera.turn) - z * Math.sin(camera.turn), x * Math.sin(camera.turn) + z * Math.cos(camera.turn)];
   return [across, y * Math.cos(camera.tilt) - away * Math.sin(camera.tilt), y * Math.sin(camera.tilt) + away * Math.cos(camera.tilt)];
 }
@@ -22,13 +20,16 @@ function ball(radius, width) {
   return Float32Array.from(pixels);
 }
 
-/** Cells in front of slice `cut` are left out, which opens a solid mass to the eye. */
-export function paintSolid(context, frame, colours, cut) {
+/**
+ * Cells in front of slice `cut` are left out, which opens a solid mass to the eye.
+ * Gives the picture's `scale`, `pixelOf(site)` and `siteAt(across, down)`.
+ */
+export function paintSolid(context, frame, colours, { camera, cut, faint }) {
   const { width, height } = context.canvas;
   const { count, first, step } = frame.view;
   const [nx, ny, nz] = count;
   const scale = (1.08 * camera.zoom * Math.min(width, height)) / Math.hypot(nx + 1, ny + 1, nz + 1);
-  const [ex, ey, ez] = [project(scale, 0, 0), project(0, scale, 0), project(0, 0, scale)];
+  const [ex, ey, ez] = [project(camera, scale, 0, 0), project(camera, 0, scale, 0), project(camera, 0, 0, scale)];
   const place = (x, y, z, axis) => (x - (nx - 1) / 2) * ex[axis] + (y - (ny - 1) / 2) * ey[axis] + (z - (nz - 1) / 2) * ez[axis];
   const radius = Math.max(1, 0.64 * scale);
   const shape = ball(radius, width);
@@ -65,15 +66,14 @@ export function paintSolid(context, frame, colours, cut) {
     }
   }
   context.putImageData(image, 0, 0);
-  drawnSolid.scale = scale / step;
-  drawnSolid.pixelOf = (site) => [width, height].map((size, axis) => size / 2 + place(...site.map((at, n) => (at - first[n]) / step), axis));
-  drawnSolid.siteAt = (across, down) => {
+  const pixelOf = (site) => [width, height].map((size, axis) => size / 2 + place(...site.map((at, n) => (at - first[n]) / step), axis));
+  const siteAt = (across, down) => {
     const at = owners[Math.floor(down) * width + Math.floor(across)] - 1;
     return at >= 0 ? [at % nx, Math.floor(at / nx) % ny, Math.floor(at / nx / ny)].map((index, n) => first[n] + index * step) : null;
   };
   context.save();
   context.globalCompositeOperation = "destination-over";
-  context.strokeStyle = styleOf("--faint");
+  context.strokeStyle = faint;
   context.beginPath();
   for (let corner = 0; corner < 8; corner++) {
     for (const axis of [1, 2, 4].filter((bit) => !(corner & bit))) {
@@ -85,4 +85,5 @@ export function paintSolid(context, frame, colours, cut) {
   }
   context.stroke();
   context.restore();
+  return { scale: scale / step, pixelOf, siteAt };
 }

@@ -28,7 +28,7 @@ function wakeUp() {
   wake();
 }
 
-function unpack(body) {
+export function unpack(body) {
   const length = new DataView(body).getUint32(0, true);
   const frame = JSON.parse(new TextDecoder().decode(new Uint8Array(body, 4, length)));
   return splitField(Object.assign(frame, { sites: new Uint8Array(body, 4 + length) }));

@@ -1,5 +1,4 @@
 // The followed cell's track, drawn over the dish.
-import { state } from "./state.js";
 
 function stroke(context, width) {
   Object.assign(context, { strokeStyle: "#fff", lineWidth: width + 2 });
@@ -9,8 +8,7 @@ function stroke(context, width) {
 }
 
 /** `pixelOf` says where on the canvas a site is, and `scale` how many pixels it is wide. */
-export function drawTrack(context, pixelOf, scale) {
-  const { track, alive } = state.frame.families;
+export function drawTrack(context, { track, alive }, pixelOf, scale) {
   if (!track) return;
   context.save();
   Object.assign(context, { lineJoin: "round", lineCap: "round" });

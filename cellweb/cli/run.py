@@ -65,8 +65,10 @@ def _run_with_more_files(model: "Model", args: argparse.Namespace) -> None:
     paths = [Path(name).resolve() for name in (args.out, args.cells, args.tree, args.fields) if name is not None]
     if len(set(paths)) < len(paths):
         raise ValueError("Two of these flags would overwrite each other. Give each a file of its own.")
+    import pandas
+
     from cellweb.api import simulate
-    from cellweb.model.field_table import field_table
+    from cellweb.model.field_columns import field_columns
 
     lineage = args.cells is not None or args.tree is not None
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # a limit and a lost tree are told below
@@ -76,7 +78,7 @@ def _run_with_more_files(model: "Model", args: argparse.Namespace) -> None:
         shared.say_endings(f"{_ended_early(run.reason, run.end_time)} Later rows hold the last state.", {run.reason: 1})
     shared.write(run.table, args.out)
     if args.fields is not None:
-        shared.write(field_table(model.lattice, run.fields), args.fields)
+        shared.write(pandas.DataFrame(field_columns(model.lattice, run.fields)), args.fields)
     if args.cells is not None:
         shared.write(run.cells, args.cells)
     if args.tree is not None:

@@ -1,17 +1,15 @@
-"""Pictures of a lattice, with hexagons and triangles drawn as such: for animations, thumbnails and notebooks."""
+"""Pictures of a lattice, with hexagons and triangles drawn as such: for thumbnails and notebooks."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageColor, ImageDraw, ImageFont
+from PIL import Image, ImageColor
 
 from cellweb.figures import fields, theme
 from cellweb.model import geometry
 from cellweb.model.schema import Model
-
-_INKS = 8  # greys from white to black, which smooth the edges of letters
 
 
 def extent(kind: str, first: Sequence[int], size: Sequence[int]) -> tuple[float, float, float, float]:
@@ -52,7 +50,6 @@ class Painter:
         self.field = field or next(iter(model.spatial_names), "")
         if self.field:
             colours += fields.ramp(model, self.field)
-            colours += ["#" + f"{255 - 255 * ink // (_INKS - 1):02x}" * 3 for ink in range(_INKS)]
             self.scale = fields.ColourScale(model, self.field)
         self._palette = [part for colour in colours for part in ImageColor.getrgb(colour)]
 
@@ -66,9 +63,11 @@ class Painter:
         plane = lattice[self._slice - origin[2]] if lattice.ndim == 3 else lattice
         if amounts:
             plane = np.where(plane == 0, self._shades(amounts[self.field]) - 2, plane)
-        x, y = self._x - origin[0], self._y - origin[1]
+        x, y = np.broadcast_arrays(self._x - origin[0], self._y - origin[1])
         inside = (x >= 0) & (x < plane.shape[1]) & (y >= 0) & (y < plane.shape[0])
-        image = Image.fromarray(np.where(inside, plane[y * inside, x * inside] + 2, 0).astype(np.uint8))
+        pixels = np.zeros(inside.shape, np.uint8)
+        pixels[inside] = plane[y[inside], x[inside]] + 2
+        image = Image.fromarray(pixels)
         image.putpalette(self._palette)
         return image
 
@@ -76,20 +75,6 @@ class Painter:
         shares = (fields.plane(self._model, amounts) / self.scale.follow(amounts)).clip(max=1)
         shades, voxel = self._first_shade + np.rint(shares * (fields.SHADES - 1)), self._model.lattice.voxel
         return shades.repeat(voxel, axis=0).repeat(voxel, axis=1)
-
-    def with_colour_bar(self, picture: Image.Image) -> Image.Image:
-        """The picture that was painted last, above a strip that says what its shades stand for."""
-        letters, font = Image.new("L", (max(picture.width, 300), 28)), ImageFont.load_default(14)
-        label = f"{self.scale.top:g} or more {' '.join(self.field.split())} a site"
-        for left, text in ((4, "0"), (22 + 2 * fields.SHADES, label)):
-            ImageDraw.Draw(letters).text((left, 5), text, 255, font)
-        strip = self._first_shade + fields.SHADES + np.asarray(letters) // (256 // _INKS)
-        strip[8:21, 16 : 16 + 2 * fields.SHADES] = self._first_shade + np.arange(fields.SHADES).repeat(2)
-        image = Image.new("P", (letters.width, picture.height + letters.height))
-        image.putpalette(self._palette)
-        image.paste(picture)
-        image.paste(Image.frombytes("P", letters.size, strip.tobytes()), (0, picture.height))
-        return image
 
 
 def picture(model: Model, lattice: NDArray[Any], origin: Sequence[int] = (0, 0, 0), pixels: int = 480) -> Image.Image:

@@ -1,66 +1,87 @@
-"""A live run as files: where its cells and chemicals are, an animation, and a script that repeats it."""
+"""A live run as files: where its cells and chemicals are, and a script that repeats it."""
 
-import io
 import pprint
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cellweb.engine.lineage.records import COLOURINGS
-from cellweb.figures import families
-from cellweb.figures.picture import Painter
 from cellweb.live.run import LiveRun
-from cellweb.live.timeline import simulation_of
 from cellweb.model import files, spatial
+from cellweb.model.field_columns import field_columns
 from cellweb.model.schema import Model
-from cellweb.model.text import to_csv
+from cellweb.model.text import csv_lines, spreadsheet_safe
 from cellweb.version import __version__
 
-FILM_FRAMES, FILM_PIXELS = 60, 500
-LONGEST_REPLAY = 15.0  # processor seconds
 ROWS_A_STEP = 10_000
 
+Slices = Generator[int, None, bytes]  # each `next` does a little work and says how many steps are done; then the file
+Table = Mapping[str, NDArray[Any]]  # by column
 
-Progress = Callable[[int], None]  # is told how many steps are done, and raises if the work should stop
 
-
-@dataclass(frozen=True)
+@dataclass
 class Export:
-    """A file that may take long to make. It holds all that it needs, so the run is free to go on meanwhile."""
+    """A file that may take long to make. It holds all that it needs, so the run is free to go on meanwhile.
+
+    Its host calls `work` whenever it has time, and cancels it by calling no more.
+    """
 
     model: Model
     steps: int
     most_bytes: int
-    make: Callable[[Progress], bytes]
-    note: str = ""  # for the person who gets it
+    slices: Slices
+    done: int = 0  # of the steps
+
+    def work(self) -> bytes | None:
+        """Does one slice. The last gives the file."""
+        try:
+            self.done = next(self.slices)
+        except StopIteration as finished:
+            return bytes(finished.value)
+        return None
+
+
+def csv_slices(rows: int, rows_in: Callable[[slice], Table], steps: range) -> Slices:
+    """Writes a table, of which `rows_in` gives any part, while its progress goes through `steps`."""
+    pieces: list[bytes] = []
+    for start in range(0, max(1, rows), ROWS_A_STEP):
+        yield steps.start + len(steps) * start // max(1, rows)
+        pieces.append(_csv(rows_in(slice(start, start + ROWS_A_STEP)), with_header=start == 0))
+    return b"".join(pieces)
+
+
+def _csv(table: Table, with_header: bool) -> bytes:
+    columns = []
+    for column in table.values():
+        if column.dtype == object:
+            columns.append([spreadsheet_safe(text) for text in column])
+        else:
+            columns.append(column.tolist())
+    header = [[spreadsheet_safe(name) for name in table]] if with_header else []
+    return csv_lines([*header, *zip(*columns, strict=True)]).encode()
+
+
+def _table_export(model: Model, rows: int, bytes_a_row: int, rows_in: Callable[[slice], Table]) -> Export:
+    steps = range(1 + rows // ROWS_A_STEP)
+    return Export(model, len(steps), rows * bytes_a_row, csv_slices(rows, rows_in, steps))
 
 
 def positions(run: LiveRun) -> Export:
     with run.turn():
         simulation, model = run.timeline.simulation, run.model
         content, free, origin = simulation.lattice(), simulation.free_neighbours(), simulation.origin
-    cells = int(np.count_nonzero(content > 0))
-    starts = range(0, max(1, cells), ROWS_A_STEP)
+    occupied = np.flatnonzero(content > 0)
+    names = np.array(["", *model.type_names], object)
 
-    def make(progress: Progress) -> bytes:
-        import pandas
-
-        where = np.nonzero(content > 0)
-        columns: dict[str, Any] = {
-            axis: at + first for axis, at, first in zip("xyz", where[::-1], origin, strict=False)
-        }
-        columns["type"] = pandas.Categorical.from_codes(content[where].astype(int) - 1, pandas.Index(model.type_names))
-        table = pandas.DataFrame(columns | {"free_neighbours": free[where]})
-        pieces = []
-        for step, start in enumerate(starts):
-            progress(step)
-            pieces.append(to_csv(table[start : start + ROWS_A_STEP], header=not step).encode())
-        return b"".join(pieces)
+    def rows_in(part: slice) -> Table:
+        where = np.unravel_index(occupied[part], content.shape)
+        table = {axis: at + first for axis, at, first in zip("xyz", where[::-1], origin, strict=False)}
+        return table | {"type": names[content[where]], "free_neighbours": free[where]}
 
     longest_name = max(len(name.encode()) for name in model.type_names)
-    return Export(model, len(starts), cells * (24 + longest_name), make)
+    return _table_export(model, len(occupied), 24 + longest_name, rows_in)
 
 
 def fields(run: LiveRun) -> Export:
@@ -70,73 +91,29 @@ def fields(run: LiveRun) -> Export:
     if not amounts:
         raise ValueError("No chemical spreads through this dish. Switch one to do so under Dish.")
     voxels = model.lattice.sites // spatial.voxel_sites(model.lattice)
-    starts = range(0, voxels, ROWS_A_STEP)
-
-    def make(progress: Progress) -> bytes:
-        from cellweb.model.field_table import field_table  # it loads pandas
-
-        pieces = []
-        for step, start in enumerate(starts):
-            progress(step)
-            table = field_table(model.lattice, amounts, slice(start, start + ROWS_A_STEP))
-            pieces.append(to_csv(table, header=not step).encode())
-        return b"".join(pieces)
-
-    return Export(model, len(starts), voxels * (16 + 30 * len(amounts)), make)
+    bytes_a_row = 16 + 30 * len(amounts)
+    return _table_export(model, voxels, bytes_a_row, lambda part: field_columns(model.lattice, amounts, part))
 
 
-def script(model: Model, interval: float, rows: int, present: float) -> str:
+def script(model: Model, interval: float, rows: int, present: float) -> bytes:
     """Python that gives the table on screen: `rows` evenly spaced samples, and then the present."""
     last = f" + [{present!r}]" if present > (rows - 1) * interval else ""
     document = files.to_document(model)
     document = {key: value for key, value in document.items() if key not in ("lesson", "display", "seed", "method")}
-    return f'''"""Repeats a run of the cellweb {__version__} dashboard, event for event, and prints its table as CSV."""
+    source = f'''"""Repeats a run of the cellweb {__version__} page, event for event, and prints its table as CSV."""
+
+import io
+import sys
 
 import cellweb
 
 model = cellweb.load({pprint.pformat(document, width=110, sort_dicts=False, compact=True)})
 times = [i * {interval!r} for i in range({rows})]{last}
 run = cellweb.simulate(model, times=times, seed={model.seed}, method="{model.method}")
+
+# Windows would write redirected output in a code page that lacks most of the world's letters.
+if isinstance(sys.stdout, io.TextIOWrapper):
+    sys.stdout.reconfigure(encoding="utf-8")
 print(run.table.to_csv(index=False, lineterminator="\\n"), end="")
 '''
-
-
-def animation(run: LiveRun, field: str = "", layers: str = "both") -> Export:
-    """A GIF up to the present. It begins at 0, unless replaying it all would take too long."""
-    from cellweb.engine.lineage.families import Families
-
-    with run.turn():
-        timeline, model, end = run.timeline, run.model, run.timeline.simulation.time
-        origin, size, spent = timeline.simulation.origin, timeline.simulation.size, timeline.effort
-        earlier = [snapshot for snapshot in timeline.snapshots if snapshot.time < end and spent > LONGEST_REPLAY]
-        start = next((s for s in earlier if spent - s.effort <= LONGEST_REPLAY), earlier[-1] if earlier else None)
-        by, lineage = model.display.colour_by, timeline.lineage
-        tracing = timeline.tracing if by in COLOURINGS and lineage and not lineage.is_lost else None
-    if not end:
-        raise ValueError("Nothing has happened yet. Let the run go on for a while, then make the animation.")
-
-    def make(progress: Progress) -> bytes:
-        simulation = simulation_of(model, tracing)
-        if start:
-            simulation.restore(start.state)
-        painter = Painter(model, origin, size, FILM_PIXELS, families.palette(by) if tracing else (), field)
-        pictures = []
-        for step, moment in enumerate(np.linspace(simulation.time, end, FILM_FRAMES)):
-            arrived = False
-            while not arrived:
-                progress(step)
-                arrived = simulation.advance(moment)[0]
-            lattice, amounts = simulation.lattice(), {} if layers == "cells" else simulation.fields
-            if tracing:
-                lattice = families.shaded(Families(simulation), lattice, by)[0]
-            if amounts and layers == "field":
-                lattice = lattice.clip(max=0)
-            picture = painter.paint(lattice, simulation.origin, amounts)
-            pictures.append(painter.with_colour_bar(picture) if amounts else picture)
-        buffer = io.BytesIO()
-        durations = [100] * (FILM_FRAMES - 1) + [1500]
-        pictures[0].save(buffer, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
-        return buffer.getvalue()
-
-    note = f"This run is long, so the animation begins at t = {start.time:.4g}." if start else ""
-    return Export(model, FILM_FRAMES, FILM_FRAMES * FILM_PIXELS**2, make, note)
+    return source.encode()

@@ -4,18 +4,19 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from cellweb.engine.codes import CELLS
-from cellweb.live.exports import ROWS_A_STEP, Export, Progress
+from cellweb.live import exports
+from cellweb.live.exports import Export, Slices
 from cellweb.live.run import LiveRun
 from cellweb.live.timeline import simulation_of
-from cellweb.model.text import to_csv
+from cellweb.model.newick import newick_pieces
 
 if TYPE_CHECKING:
     from cellweb.engine.lineage.families import Families
 
-_STEPS = 100  # of the replay, and as many of the writing
+_REPLAYING, _WRITING = range(100), range(100, 200)  # the steps of each
 
 
-def _export(run: LiveRun, bytes_a_cell: int, write: Callable[["Families", Progress], bytes]) -> Export:
+def _export(run: LiveRun, bytes_a_cell: int, write: Callable[["Families"], Slices]) -> Export:
     from cellweb.engine.lineage.families import Families, TreeLost, why_lost
 
     with run.turn():
@@ -25,37 +26,41 @@ def _export(run: LiveRun, bytes_a_cell: int, write: Callable[["Families", Progre
         tracing, living = timeline.tracing, int(timeline.simulation.dish.counts[CELLS])
         start = timeline.snapshot() if timeline.lineage else None
 
-    def make(progress: Progress) -> bytes:
+    def slices() -> Slices:
         simulation = simulation_of(model, tracing)
         if start:
             simulation.restore(start.state)
         while not simulation.advance(end)[0]:
-            progress(int(_STEPS * simulation.time / (end or 1)))
-        return write(Families(simulation), lambda done: progress(_STEPS + done))
+            yield int(len(_REPLAYING) * simulation.time / (end or 1))
+        yield _WRITING.start
+        return (yield from write(Families(simulation)))
 
-    return Export(model, 2 * _STEPS, living * bytes_a_cell, make)
+    return Export(model, _WRITING.stop, living * bytes_a_cell, slices())
 
 
 def cells(run: LiveRun) -> Export:
-    def write(families: "Families", progress: Progress) -> bytes:
-        import pandas
-
-        table, pieces = pandas.DataFrame(families.cells()), []
-        for start in range(0, max(1, len(table)), ROWS_A_STEP):
-            progress(_STEPS * start // max(1, len(table)))
-            pieces.append(to_csv(table[start : start + ROWS_A_STEP], header=not start).encode())
-        return b"".join(pieces)
-
-    return _export(run, 100 + max(len(name.encode()) for name in run.model.type_names), write)
+    return _export(run, 100 + max(len(name.encode()) for name in run.model.type_names), _write_cells)
 
 
 def tree(run: LiveRun) -> Export:
-    def write(families: "Families", progress: Progress) -> bytes:
-        if not families.clones:
-            raise ValueError("There are no living cells, and so no family tree. Rewind to a time that has some.")
-        progress(0)
-        branches = families.tree()
-        progress(_STEPS // 2)
-        return branches.newick().encode()
+    return _export(run, 50, _write_tree)
 
-    return _export(run, 50, write)
+
+def _write_cells(families: "Families") -> Slices:
+    table = families.cells()
+
+    def rows_in(part: slice) -> exports.Table:
+        return {name: column[part] for name, column in table.items()}
+
+    return exports.csv_slices(len(table["id"]), rows_in, _WRITING)
+
+
+def _write_tree(families: "Families") -> Slices:
+    if not families.clones:
+        raise ValueError("There are no living cells, and so no family tree. Rewind to a time that has some.")
+    branches = families.tree()
+    pieces: list[bytes] = []
+    for piece in newick_pieces(branches.ids, branches.ends - branches.starts, exports.ROWS_A_STEP):
+        yield _WRITING.start + len(_WRITING) * len(pieces) * exports.ROWS_A_STEP // len(branches.ids)
+        pieces.append(piece.encode())
+    return b"".join(pieces)

@@ -1,31 +1,38 @@
 """A frame's part for the chemical on show: the molecules in each voxel of the view, after the sites' bytes."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cellweb.engine.codes import WALL
 from cellweb.figures.fields import ColourScale
-from cellweb.live.run import LiveRun
 from cellweb.model import spatial
+
+if TYPE_CHECKING:
+    from cellweb.engine.simulation import Simulation
 
 MOST_STRIPS = 200
 
 
-def field_part(run: LiveRun, number: int, window: tuple[range, ...], with_profile: bool) -> tuple[Any, bytes]:
-    """For the header, and the bytes. `number` counts among the chemicals that spread; `window` is of sites."""
-    model, simulation = run.model, run.timeline.simulation
+def field_part(
+    simulation: "Simulation", scales: dict[int, ColourScale], number: int, window: tuple[range, ...], with_profile: bool
+) -> tuple[Any, bytes]:
+    """For the header, and the bytes. `number` counts among the chemicals that spread; `window` is of sites.
+
+    `scales` holds the colour scales from one frame to the next, by that number.
+    """
+    model = simulation.model
     if not 0 <= number < len(model.spatial_names):
         return None, b""
     name, voxel = model.spatial_names[number], model.lattice.voxel
     amounts = simulation.fields[name]
-    if number not in run.colour_scales:
-        run.colour_scales[number] = ColourScale(model, name)
+    if number not in scales:
+        scales[number] = ColourScale(model, name)
     step = max(1, window[0].step // voxel)
     spans = [slice(sites[0] // voxel, sites[-1] // voxel + 1, step) for sites in window]
-    part: dict[str, Any] = {"number": number, "top": run.colour_scales[number].follow(amounts)}
+    part: dict[str, Any] = {"number": number, "top": scales[number].follow(amounts)}
     if with_profile:
         part["profile"] = _profile(amounts, simulation.contents, voxel)
     shown = amounts[tuple(spans[::-1])]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import csv
+from collections.abc import Iterable
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
@@ -81,12 +82,16 @@ def to_csv(frame: pandas.DataFrame, header: bool = True) -> str:
     for _, column in frame.items():
         cells = zip(column.tolist(), column.isna().tolist(), strict=True)
         columns.append([None if missing else _safe(cell) for cell, missing in cells])
+    names = [[_safe(name) for name in frame.columns]] if header else []
+    return csv_lines([*names, *zip(*columns, strict=True)])
+
+
+def csv_lines(rows: Iterable[Iterable[object]]) -> str:
+    """Write rows whose text has been made safe already."""
     lines: list[str] = []
     # The writer quotes a carriage return inside a cell only if its own line ends hold one.
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
-    if header:
-        writer.writerow([_safe(name) for name in frame.columns])
-    writer.writerows(zip(*columns, strict=True))
+    writer.writerows(rows)
     return "".join(line[:-2] + "\n" for line in lines)
 
 

@@ -4,7 +4,7 @@ import io
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 import cellweb
@@ -47,14 +47,16 @@ def test_the_dish_and_the_chart_show_the_tree_of_the_run_so_far(load):
         assert colour_at(tab, cell.x, cell.y) == families.clone_colour(cell.clone)
     assert tab.table("Cells with their clones")["clone"].tolist() == cells["clone"].tolist()
     film = Image.open(io.BytesIO(tab.download("Animation")))
-    assert len(film.getcolors()) == 41
+    founders = {ImageColor.getrgb(families.clone_colour(clone)) for clone in range(1, 41)}
+    assert len(founders) == 40
+    assert founders <= {colour for _, colour in film.convert("RGB").getcolors()}
     tab.choose("Colour by", "Generation")
     expect(tab.page.locator("#shade-high")).to_have_text(str(cells["generation"].max()))
     tab.page.mouse.move(*tab.point(cell.x, cell.y))
     expect(tab.page.locator("#lattice-tip")).to_contain_text(f"generation {cell.generation}")
     assert b"generation" in tab.download("The dish (SVG)")
     tab.choose("Colour by", "Age")
-    expect(tab.page.locator("#shade-high")).to_have_text(f"{time:.3g} d")
+    expect(tab.page.locator("#shade-high")).to_have_text(f"{time - cells['born'].min():.3g} d")
 
     tab.press("Clones and tracks")
     assert sum(trace["y"][-1] for trace in tab.traces("families")) == pytest.approx(1, abs=1e-3)

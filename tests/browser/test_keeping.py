@@ -173,11 +173,12 @@ def test_a_long_animation_shows_its_progress_and_can_be_cancelled(load):
         if route.request.post_data_json["command"].get("do") == "cancel":
             route.continue_()
         else:
-            route.fulfill(json={"done": 2, "total": 60})
+            route.fulfill(json={"done": 30, "total": 60})
 
     tab.page.route("**/live/job", unfinished)
     tab.menu("Animation")
-    expect(tab.page.get_by_role("progressbar", name="Making the animation")).to_have_attribute("value", "2")
+    bar = tab.page.get_by_role("progressbar", name="Making the animation")
+    expect(bar).to_have_attribute("value", "0.2")  # half of the replay, which the painting follows
     tab.press("Step")
     with tab.page.expect_response(lambda response: '"cancel"' in (response.request.post_data or "")):
         tab.press("Cancel")

@@ -22,6 +22,8 @@ from cellweb.live.run import LiveRun
 from cellweb.live.stalls import why_stalled
 from cellweb.model import files
 from cellweb.model.live_changes import with_change_by_hand
+from cellweb.ui.simulate.plain_gif import plain_gif
+from tests.live.exporting import made
 
 SAMPLE = json.loads((Path(__file__).parents[1] / "samples/format-2-gradients.json").read_text("utf-8"))
 INK = {"format": 2, "seed": 1, "species": [{"name": "ink", "diffusion": 5, "initial": 2}], "reactions": []}
@@ -92,12 +94,12 @@ def test_rewinding_and_downloads_give_the_run_that_python_gives():
         run.seek(goal)
         worked(run)
     same = cellweb.simulate(run.model, until=2.5)
-    table = pd.read_csv(io.BytesIO(exports.fields(run).make(lambda _: None)))
+    table = pd.read_csv(io.BytesIO(made(exports.fields(run))))
     for name, amounts in same.fields.items():
         assert table[f"amount_{name}"].tolist() == amounts[table["y"] // 2, table["x"] // 2].tolist()
         assert table[f"per_site_{name}"].sum() * 4 == amounts.sum() > 0
     assert run.sliders()["edges"]["food"] == 9
-    film = Image.open(io.BytesIO(exports.animation(run, "ink").make(lambda _: None)))
+    film = Image.open(io.BytesIO(made(plain_gif(run, "ink"))))
     assert ImageColor.getrgb(fields.ramp(run.model, "ink")[9]) in {c for _, c in film.convert("RGB").getcolors()}
     assert np.array_equal(same.plot("field", species="ink").data[0].z, same.fields["ink"] / 4)
     assert same.plot().data[1].marker.colorbar.title.text == "food (molecules a site)"

@@ -15,6 +15,7 @@ from cellweb.live.tracing import UNTRACED
 from cellweb.model import live_changes
 from cellweb.model.schema import Display
 from tests.engine.making import finished
+from tests.live.exporting import made
 from tests.live.test_run import as_python_gives, culture, go_to
 
 BY_CLONE = {"display": Display(colour_by="clone")}
@@ -115,7 +116,7 @@ def test_the_memory_that_a_tree_is_admitted_with_covers_it_and_its_snapshots():
 def test_the_downloads_are_what_python_gives(looks):
     run = LiveRun(culture().model_copy(update=looks))
     go_to(run, 3)
-    table, tree = (export(run).make(lambda _: None) for export in (family_exports.cells, family_exports.tree))
+    table, tree = (made(export(run)) for export in (family_exports.cells, family_exports.tree))
     expected = cellweb.simulate(run.model, 3, lineage=True)
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(table)), expected.cells, check_dtype=False)
     assert tree.decode() == expected.newick()

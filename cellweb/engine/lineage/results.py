@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cellweb.model.newick import newick_pieces
+
 
 @dataclass(frozen=True)
 class CloneHistory:
@@ -61,18 +63,4 @@ class Tree:
     living: int  # all the cells, of which these may be a sample
 
     def newick(self) -> str:
-        parts: list[str] = []
-        unfinished: list[int] = []
-        lengths, seen = (self.ends - self.starts).tolist(), [0] * len(self.ids)
-        for branch, cell in enumerate(self.ids.tolist()):
-            if not cell:
-                parts.append("(")
-                unfinished.append(branch)
-                continue
-            parts.append(f"{cell}:{lengths[branch]!r}")
-            while unfinished and seen[unfinished[-1]]:
-                parts.append(f"):{lengths[unfinished.pop()]!r}")
-            if unfinished:
-                seen[unfinished[-1]] = 1
-            parts.append("," if unfinished else ";\n")
-        return "".join(parts)
+        return "".join(newick_pieces(self.ids, self.ends - self.starts))

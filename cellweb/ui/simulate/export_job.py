@@ -30,16 +30,12 @@ class ExportJob:
             raise Cancelled
 
     def perform(self, interrupted: Interrupted) -> bytes | None:
-        def progress(done: int) -> None:
-            self.done = done
-            if interrupted():
-                raise Cancelled
-
         export, self._export = self._export, None  # an ended job is kept for a while, and must not keep the lattice
-        try:
-            return export.make(progress) if export else None
-        except Cancelled:
-            return None
+        while export and not interrupted():
+            if (content := export.work()) is not None:
+                return content
+            self.done = export.done
+        return None
 
     def digest(self) -> str:
         return self._token

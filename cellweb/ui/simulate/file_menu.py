@@ -13,9 +13,9 @@ DOWNLOADS = {
     "cells": "Cells with their clones (CSV)",
     "tree": "Family tree (Newick)",
     "fields": "Chemicals, place by place (CSV)",
-    "animation": "Animation (GIF)",
     "script": "Python script that repeats this run",
 }
+ANIMATIONS = {"gif": "Animation (GIF)", "mp4": "Video for slides (MP4)"}
 
 
 def _item(label: str, command: dict[str, Any], **props: Any) -> Node:
@@ -30,6 +30,7 @@ def menu(page: PageState) -> Node:
 @lru_cache(maxsize=64)  # it is drawn for every command, and hardly ever differs
 def _menu(figures: tuple[tuple[str, str], ...], watching: bool, has_fields: bool) -> Node:
     downloads = {what: label for what, label in DOWNLOADS.items() if has_fields or what != "fields"}
+    animations = (_item(label, {"local": "download", "what": what}) for what, label in ANIMATIONS.items())
     pictures = (
         _item(f"{title} ({kind.upper()})", {"local": "picture", "figure": name, "format": kind})
         for name, title in figures
@@ -41,7 +42,7 @@ def _menu(figures: tuple[tuple[str, str], ...], watching: bool, has_fields: bool
         _item("Save the model", {"local": "download", "what": "model"}),
         dmc.MenuLabel("Download"),
         *(_item(label, {"local": "download", "what": what}) for what, label in downloads.items()),
-        html.Div(*pictures, className="picture-files"),
+        html.Div(*animations, *pictures, className="picture-files"),
         className="file-menu",
     )
     # Mantine gives the menu's attributes to the target's wrapper, so that is made the button.

@@ -10,27 +10,21 @@ from typing import Any
 from flask import Blueprint, Response, abort, request
 from pydantic import ValidationError
 
-from cellweb.live import exports, family_exports, frames
+from cellweb.live import frames
+from cellweb.live.exports import Export
 from cellweb.live.family_charts import FamilyCharts
 from cellweb.live.registry import Registry
 from cellweb.live.run import SPEEDS
 from cellweb.live.tracing import Preparing
-from cellweb.model import files
-from cellweb.model.values import LARGEST
 from cellweb.ui.services import Services
+from cellweb.ui.simulate import downloads
 from cellweb.ui.simulate.conversation import Conversation, Gone
 from cellweb.ui.simulate.large_work import LARGE_REQUEST, Claim, LargeWork, Wait, is_large
 from cellweb.ui.simulate.messages import Message
+from cellweb.ui.simulate.plain_gif import plain_gif
 
 FRAME_MILLISECONDS = 22  # between one page's frames; doubled for a large lattice flat out, which needs the processor
 SERVER_FRAMES = 600  # a second, shared among all pages, which leaves time to answer controls
-_QUEUED: dict[str, Callable[..., exports.Export]] = {
-    "animation": exports.animation,
-    "positions": exports.positions,
-    "fields": exports.fields,
-    "cells": family_exports.cells,
-    "tree": family_exports.tree,
-}
 
 Reply = Response | dict[str, Any]
 
@@ -92,7 +86,8 @@ def blueprint(registry: Registry, services: Services, room: str) -> Blueprint:
         except Wait:
             return _bytes(frames.pack({"same": True}))
         straining = run.speed == len(SPEEDS) - 1 and run.model.lattice.sites > 30_000
-        pause = max(FRAME_MILLISECONDS * (1 + straining), 1000 * registry.viewers // SERVER_FRAMES)
+        shortest = 2 * FRAME_MILLISECONDS if straining else FRAME_MILLISECONDS
+        pause = max(shortest, 1000 * registry.viewers // SERVER_FRAMES)
         try:
             with run.turn():
                 data, busy = frames.frame(run, query, pause), run.busy
@@ -119,26 +114,21 @@ def blueprint(registry: Registry, services: Services, room: str) -> Blueprint:
     def download(message: Message, claim: Claim) -> Reply:
         """The file, or the name of the job that is making it."""
         run = conversation.find(message.owner, message.watch)
-        command = message.command
         claim.make(is_large(run.model))
-        if command.name in _QUEUED:
-            from cellweb.ui.simulate.export_job import ExportJob  # it loads pandas
+        try:
+            if message.command.name == "animation":
+                return queued(plain_gif(run, message.view.field_in(run.model), message.view.layers))
+            file = downloads.asked_for(run, message.command)
+            return _bytes(file) if isinstance(file, bytes) else queued(file)
+        except downloads.Malformed as error:
+            abort(400, str(error))
+        except ValueError as error:
+            return {"error": str(error)}
 
-            try:
-                view = message.view
-                shown = (
-                    {"field": view.field_in(run.model), "layers": view.layers} if command.name == "animation" else {}
-                )
-                export = _QUEUED[command.name](run, **shown)
-                return {"job": services.jobs.submit(ExportJob(export)), "note": export.note}
-            except ValueError as error:
-                return {"error": str(error)}
-        if command.name != "script":
-            return _bytes(files.to_text(run.model).encode())
-        interval = command.value if isinstance(command.value, float | int) else 0
-        if not 0 < interval <= LARGEST or command.number > 10**6:
-            abort(400, "The script needs the interval and the number of the samples.")
-        return _bytes(exports.script(run.model, float(interval), command.number, command.time).encode())
+    def queued(export: Export) -> Reply:
+        from cellweb.ui.simulate.export_job import ExportJob  # it loads the compiler
+
+        return {"job": services.jobs.submit(ExportJob(export))}
 
     @posted("/job")
     def job(message: Message, claim: Claim) -> Reply:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from cellweb.live import exports
+from cellweb.live import exports, film, frames
 from cellweb.live.run import LiveRun
 from cellweb.ui.simulate import large_work
 from tests.engine.making import model_of, reaction
@@ -38,7 +38,7 @@ def test_positions_and_the_animation_come_whole_from_the_queue(stepped, monkeypa
 
 
 def test_an_animation_shows_progress_and_can_be_cancelled(stepped, monkeypatch):
-    painting, painted, paint = threading.Event(), [], exports.Painter.paint
+    painting, painted, paint = threading.Event(), [], frames.sites_in
     may_go_on = threading.Event()
 
     def held(*arguments):
@@ -48,14 +48,22 @@ def test_an_animation_shows_progress_and_can_be_cancelled(stepped, monkeypatch):
             may_go_on.wait(30)
         return paint(*arguments)
 
-    monkeypatch.setattr(exports.Painter, "paint", held)
-    job = stepped.post("download", {"name": "animation"})["job"]
+    monkeypatch.setattr(frames, "sites_in", held)
+    job = stepped.post("download", {"name": "film", "value": {}, "time": 1})["job"]
     assert painting.wait(30)
-    assert stepped.post("job", {"name": job}) == {"done": 2, "total": exports.FILM_FRAMES}
+    assert stepped.post("job", {"name": job}) == {"done": 2, "total": film.FRAMES}
     assert "stopped" in stepped.post("job", {"do": "cancel", "name": job})["error"]
     may_go_on.set()
     painted[0].join(30)
     assert len(painted) == 3
+
+
+def test_a_film_needs_a_view_and_a_run_that_has_begun(stepped):
+    assert "Nothing has happened yet" in stepped.post("download", {"name": "film", "value": {}, "time": 0})["error"]
+    for view in (None, {"x0": "left"}):
+        message = {"owner": stepped.owner, "command": {"name": "film", "value": view, "time": 1}}
+        response = stepped.client.post("/live/download", json=message)
+        assert response.status_code == 400 or "whole number" in response.json["error"]
 
 
 def test_few_large_models_are_built_at_once_and_small_ones_never_wait(client, page, monkeypatch):
