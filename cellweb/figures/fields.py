@@ -34,9 +34,8 @@ def ramp(model: Model, name: str) -> list[str]:
 
 def _round_above(level: float) -> float:
     decade = math.floor(math.log10(level))
-    return next(
-        top for digit in (1, 1.5, 2, 3, 4, 6, 8, 10) if (top := float(f"{digit}e{decade}")) >= level * (1 - 1e-9)
-    )
+    round_numbers = [float(f"{digit}e{decade}") for digit in (1, 1.5, 2, 3, 4, 6, 8, 10)]
+    return next(top for top in round_numbers if top >= level * (1 - 1e-9))
 
 
 class ColourScale:
@@ -52,9 +51,12 @@ class ColourScale:
     def follow(self, amounts: NDArray[Any]) -> float:
         counts = amounts.astype(float).ravel()
         # From the mean and spread of what each molecule has around it: a spot's peak, without a maximum's noise.
-        squares, molecules = counts * counts, max(1.0, counts.sum())
-        around, second = squares.sum() / molecules, np.einsum("i,i", squares, counts) / molecules
-        level = (around + math.sqrt(3 * max(0.0, second - around**2))) / self._sites
+        molecules = max(1.0, counts.sum())
+        squares = counts * counts
+        mean = squares.sum() / molecules
+        mean_square = np.einsum("i,i", squares, counts) / molecules
+        variance = max(0.0, mean_square - mean**2)
+        level = (mean + math.sqrt(3 * variance)) / self._sites
         if not _FALLS_AT * self.top <= level <= _RISES_AT * self.top:
             self.top = _round_above(max(level, self._least))
         return self.top

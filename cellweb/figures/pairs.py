@@ -33,9 +33,7 @@ class Pairs:
     """
 
     def __init__(self, model: Model, lattice: NDArray[Any]) -> None:
-        from scipy import fft  # slow to import
-
-        self._fft, self._names = fft, model.type_names
+        self._names = model.type_names
         finer = (1, *_FINER.get(model.lattice.kind, (1, 1))[::-1])[-lattice.ndim :]
         steps = np.divide((1, *geometry.spacing(model.lattice.kind)[::-1])[-lattice.ndim :], finer)
         edges = model.lattice.boundaries[::-1]
@@ -45,20 +43,24 @@ class Pairs:
         self._padded, offsets = [], []
         for length, step, edge in zip(lengths, steps, edges, strict=True):
             reach = min(int(furthest / step + 1e-9), length // 2 if edge == "periodic" else length - 1)
-            self._padded.append(length if edge == "periodic" else fft.next_fast_len(length + reach, real=True))
+            self._padded.append(length if edge == "periodic" else _fast_length(length + reach))
             offsets.append(np.arange(-reach, reach + 1)[: self._padded[-1]])  # half way round is one offset, not two
         self._near = np.ix_(*offsets)
         distances = np.sqrt(sum((offset * step) ** 2 for offset, step in zip(self._near, steps, strict=True)))
         self._rings = np.where(distances < furthest + 1e-9, np.ceil(distances - 1e-9), 0).astype(int).ravel()
         is_open = self._contents >= 0
-        self._sites, possible = int(is_open.sum()), self._by_offset(is_open, is_open)
+        self._sites = int(is_open.sum())
+        possible = self._by_offset(is_open, is_open)
         self._possible = self._by_ring(possible)
         self._distances = self._by_ring(possible * distances)
 
     def _by_offset(self, first: NDArray[np.bool_], second: NDArray[np.bool_]) -> NDArray[np.float64]:
-        waves = self._fft.rfftn(first, self._padded)
-        waves *= (waves if second is first else self._fft.rfftn(second, self._padded)).conj()
-        return self._fft.irfftn(waves, self._padded, overwrite_x=True)[self._near].round()
+        """The pairs at each offset: a cross-correlation, which is a product of Fourier transforms."""
+        axes = range(first.ndim)
+        spectrum = np.fft.rfftn(first, self._padded, axes)
+        other = spectrum if second is first else np.fft.rfftn(second, self._padded, axes)
+        spectrum *= other.conj()
+        return np.fft.irfftn(spectrum, self._padded, axes)[self._near].round()
 
     def _by_ring(self, counts: NDArray[np.float64]) -> NDArray[Any]:
         return np.bincount(self._rings, counts.ravel())[1:]
@@ -72,19 +74,37 @@ class Pairs:
         """The chance that two open sites so far apart hold these types, over the chance that any two do."""
         first = self._of_type(one)
         second = first if other == one else self._of_type(other)
-        pairs, found = int(first.sum()) * (int(second.sum()) - (other == one)), self._possible > 0
+        partners = int(second.sum())
+        if other == one:
+            partners -= 1  # no cell pairs with itself
+        pairs = int(first.sum()) * partners
+        found = self._possible > 0
         chance = pairs / (self._sites * (self._sites - 1)) if pairs else math.nan
         values = self._by_ring(self._by_offset(first, second))[found] / self._possible[found] / chance
         return Correlation(self._distances[found] / self._possible[found], values)
+
+
+def _fast_length(least: int) -> int:
+    """The first length from `least` on with no prime factor above 5, at which a Fourier transform is quickest."""
+    length = rest = least
+    while True:
+        for factor in (2, 3, 5):
+            while rest % factor == 0:
+                rest //= factor
+        if rest == 1:
+            return length
+        length = rest = length + 1
 
 
 def _within_cells(lattice: NDArray[Any], edges: Sequence[str]) -> NDArray[Any]:
     """With wall beyond the outermost cells, along each unbounded axis."""
     for number, edge in enumerate(edges):
         if edge == "unbounded":
-            held = (lattice > 0).any(axis=tuple(set(range(lattice.ndim)) - {number}), keepdims=True)
-            inside = (held.cumsum(number) > 0) & (held.cumsum(number) - held < held.sum())
-            lattice = np.where(inside, lattice, -1)
+            other_axes = tuple(other for other in range(lattice.ndim) if other != number)
+            has_cells = (lattice > 0).any(axis=other_axes, keepdims=True)
+            from_first = has_cells.cumsum(number) > 0
+            up_to_last = np.flip(np.flip(has_cells, number).cumsum(number), number) > 0
+            lattice = np.where(from_first & up_to_last, lattice, -1)
     return lattice
 
 

@@ -3,9 +3,12 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
+from cellweb.examples import example
 from cellweb.live import mean_field
 from cellweb.live.mean_field import MeanField
+from cellweb.live.rate_equations import RateEquations, starting_state
 from cellweb.live.stirred import mean_weights
 from cellweb.live.timeline import Timeline
 from cellweb.model import files, rates
@@ -64,6 +67,65 @@ def test_the_prediction_solves_the_well_mixed_equation(name):
             break
     assert curves["time"][-1] == 5
     assert curves["cells"][0] == pytest.approx(exact(np.array(curves["time"])), rel=1e-3)
+
+
+def predicted(model, until):
+    solver, seeded = MeanField(), Timeline(model).seeded
+    for _ in range(1000):
+        curves = solver.curves(model, seeded, until)
+        if curves["stuck"] or curves["time"][-1] >= until:
+            return curves
+    pytest.fail("It neither finished nor said that it is stuck.")
+
+
+def small_dish(*reactions, **options):
+    return files.load(model_of(*reactions, size=(10, 10), cells=10, **options))
+
+
+DEATH = reaction("death", 0.1, "die")
+BINDING = [
+    reaction("binding", 1e5, cell=None, consumes={"drug": 1, "serum": 1}, produces={"bound": 1}),
+    reaction("release", 1e7, cell=None, consumes={"bound": 1}, produces={"drug": 1, "serum": 1}),
+    reaction("kill", 0.01, "die", consumes={"drug": 1}),
+]
+HARD = {
+    "cycles": (lambda: example("predator-prey"), 60),
+    "three rivals": (lambda: example("rock-paper-scissors"), 30),
+    "an outbreak": (lambda: example("infection"), 100),
+    "a nutrient that runs out": (lambda: example("nutrient"), 40),
+    "a drug that binds fast": (
+        lambda: small_dish(GROWTH, *BINDING, amounts={"drug": 500, "serum": 400, "bound": 0}),
+        20,
+    ),
+    "growth far faster than the axis": (lambda: small_dish(GROWTH | {"rate": 1e6}, DEATH), 30),
+    "pushing in a full dish": (lambda: small_dish(GROWTH | {"reach": 10**9}, DEATH), 30),
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_the_prediction_agrees_with_scipy(name):
+    make, until = HARD[name]
+    model = make()
+    curves = predicted(model, until)
+    slopes, start = RateEquations(model, 0).slopes, starting_state(model, *Timeline(model).seeded)
+    exact = solve_ivp(lambda _, y: slopes(y), (0, until), start, "LSODA", dense_output=True, rtol=1e-10, atol=1e-10)
+    assert (curves["time"][-1], exact.success) == (until, True)
+    counts = exact.sol(curves["time"])[1 : 1 + len(model.cell_types)]
+    assert np.array(curves["cells"]) == pytest.approx(counts, rel=1e-3, abs=1e-3)
+
+
+def test_a_fitter_type_that_is_absent_never_appears_in_a_stiff_model():
+    invader = reaction("invasion", 1e4, "divide", cell="invader", onto=["cell", "empty"])
+    amounts = {"drug": 500, "serum": 400, "bound": 0}
+    curves = predicted(small_dish(GROWTH, invader, *BINDING, types=["invader", "cell"], amounts=amounts), 20)
+    assert (curves["time"][-1], set(curves["cells"][0])) == (20, {0})
+
+
+def test_a_chemical_that_blows_up_ends_the_prediction_at_that_time():
+    runaway = reaction("runaway", 1, cell=None, consumes={"A": 2}, produces={"A": 3})
+    curves = predicted(small_dish(GROWTH, runaway, amounts={"A": 10}), 10)
+    assert curves["stuck"]
+    assert curves["time"][-1] == pytest.approx(0.2, rel=0.1)  # A' = A²/2
 
 
 def test_a_call_that_is_out_of_time_adds_one_point_and_the_next_goes_on(monkeypatch):

@@ -47,7 +47,11 @@ def shown(page: PageState) -> list[str]:
 
 def choose(document: Document, model: Model, presenter: bool, name: str, wanted: bool) -> None:
     """The presenter view keeps its own choice, in the lesson."""
-    chosen = _chosen(model, presenter) - {name} | ({name} if wanted else set())
+    chosen = _chosen(model, presenter)
+    if wanted:
+        chosen.add(name)
+    else:
+        chosen.discard(name)
     holder = document.setdefault("lesson" if presenter else "display", {})
     holder["charts"] = [chart for chart in CHARTS if chart in chosen]
     holder.pop("profile", None)
