@@ -12,6 +12,7 @@ from pandas.testing import assert_frame_equal
 import cellweb
 from cellweb.engine.lineage.families import Families
 from cellweb.engine.lineage.keeping import Lineage
+from cellweb.examples import example
 from cellweb.figures import families
 from tests.engine.lineage.recorder import followed_run
 from tests.engine.making import at_sites, finished, model_of, reaction
@@ -93,6 +94,23 @@ def test_every_figure_is_drawn_and_takes_an_empty_dish(run, what):
     gone = cellweb.simulate(model_of(reaction("die", 1e9, "die"), boundary="unbounded", cells=1), 1, lineage=True)
     assert (len(gone.cells), gone.newick()) == (0, "")
     assert gone.plot(what).layout
+
+
+def test_the_mean_size_of_a_clone_counts_the_cultures_with_no_survivor():
+    run = cellweb.simulate(example("jackpots"), 40, 2, seed=1, lineage=True)
+    counts = np.pad(run.lattice > 0, (0, 1)).reshape(8, 16, 8, 16).sum(axis=(1, 3))
+    empty = (counts == 0).sum()
+    assert empty > 0
+    note = run.plot("clone_sizes").layout.annotations[0].text
+    assert note == f"64 clones ({empty} died out): mean {counts.mean():.3g}, variance {counts.var():.3g}"
+
+
+def test_cells_that_the_seeding_wipes_away_found_no_clone():
+    scratch = {"put": "empty", "region": {"shape": "box", "from": [0, 0], "to": [4, 9]}}
+    later = [{"at": 1, "place": [{"put": "cell", "count": 3}]}]
+    model = model_of(reaction("move", 1, "move"), size=(10, 10), seeding=[{"put": "cell"}, scratch], schedule=later)
+    note = cellweb.simulate(model, 2, seed=1, lineage=True).plot("clone_sizes").layout.annotations[0].text
+    assert note == "53 clones: mean 1, variance 0"
 
 
 def test_figures_show_the_runs_own_numbers(run):

@@ -105,7 +105,8 @@ def muller(model: Model, history: CloneHistory) -> Figure:
     return figure(traces, axis(theme.time_title(model), showgrid=False), y, showlegend=False, annotations=note)
 
 
-def clone_sizes(sizes: NDArray[Any]) -> Figure:
+def clone_sizes(sizes: NDArray[Any], extinct: int) -> Figure:
+    """The bars are of the living clones. Those that died out count in the mean and the variance, with no cells."""
     if not len(sizes):
         return theme.empty(_NO_CELLS)
     width = math.ceil(sizes.max() / 40)
@@ -117,7 +118,11 @@ def clone_sizes(sizes: NDArray[Any]) -> Figure:
     trace["hovertemplate"] = "%{y:,} of size %{customdata}<extra></extra>"
     x = axis("cells in the clone", showgrid=False, **({"dtick": 1} if sizes.max() < 8 else {}))
     y = axis("clones", **({"dtick": 1} if counts.max() < 6 else {}))
-    note = _note(f"{_counted(len(sizes), 'clone')}: mean {_short(sizes.mean())}, variance {_short(sizes.var())}")
+    every = np.pad(sizes, (0, extinct))
+    counted = _counted(len(every), "clone")
+    if extinct:
+        counted += f" ({extinct:,} died out)"
+    note = _note(f"{counted}: mean {_short(every.mean())}, variance {_short(every.var())}")
     return figure([trace], x, y, showlegend=False, annotations=note)
 
 

@@ -49,7 +49,7 @@ def of_run(
             "generations": lambda: _shaded(read(), lattice, origin, "generation"),
             "ages": lambda: _shaded(read(), lattice, origin, "age"),
             "muller": lambda: families.muller(model, read().clone_history()),
-            "clone_sizes": lambda: families.clone_sizes(read().clone_sizes()),
+            "clone_sizes": lambda: families.clone_sizes(read().clone_sizes(), read().extinct_clones()),
             "tree": lambda: families.family_tree(model, read().tree(families.SAMPLE)),
             "displacement": lambda: families.displacement(model, read().displacement()),
             "mutations": lambda: families.spectrum(read().spectrum(), rate),
@@ -113,8 +113,10 @@ def _chosen(makers: dict[str, Callable[[], Figure]], what: str | None, model: Mo
         if what not in makers:
             raise ValueError(f"There is no figure called {quoted(what)}. {nearest(str(what), list(makers))}")
         return go.Figure(makers[what]()).update_layout(_PAPER)
-    without_cells = ("products", "final", *["lattice"] * bool(model.spatial_names))
-    names = list(makers) if has_cells or not model.species else [n for n in makers if n in without_cells]
+    names = list(makers)
+    if model.species and not has_cells:
+        of_chemicals = ("products", "final", "lattice") if model.spatial_names else ("products", "final")
+        names = [name for name in names if name in of_chemicals]
     panels = [panel for name in names if (panel := makers[name]())["data"]]
     return _side_by_side(panels).update_layout(_PAPER, title=theme.plain(model.name) or None)
 

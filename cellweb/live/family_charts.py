@@ -51,7 +51,7 @@ def _read(run: LiveRun) -> Callable[[], Figure]:
         case "muller":
             return partial(families.muller, model, found.clone_history())
         case "clone_sizes":
-            return partial(families.clone_sizes, found.clone_sizes())
+            return partial(families.clone_sizes, found.clone_sizes(), found.extinct_clones())
         case "tree":
             return partial(families.family_tree, model, found.tree(_DRAWN_CELLS))
         case "displacement":

@@ -125,6 +125,11 @@ class Families:
         sizes = self._lineage.arrays.sizes
         return sizes[sizes > 0]
 
+    def extinct_clones(self) -> int:
+        """How many have died out, of those founded since the latest labelling."""
+        totals = self._lineage.totals
+        return int(totals["founders"] - totals["clones"])
+
     def clone_history(self, most: int = 60) -> CloneHistory:
         tree, totals = self._lineage.arrays, self._lineage.totals
         past = int(tree.censuses["time"][: totals["censuses"]].searchsorted(self.time))

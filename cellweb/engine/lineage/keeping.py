@@ -95,8 +95,14 @@ class Lineage:
     def follow_placement(self, state: State, time: float) -> None:
         self.catch_up(time)
         self._make_room(int(state.counters["value"][CELLS]), time)
-        if not self.is_lost:
-            replay_placement(state, self.arrays, float(time))
+        if self.is_lost:
+            return
+        totals = self.totals
+        last_id = int(totals["last_id"])
+        replay_placement(state, self.arrays, float(time))
+        totals["founders"] += totals["last_id"] - last_id
+        if time == 0:  # a cell that the seeding wipes away again, as a scratch does, was never in the culture
+            totals["founders"] = totals["clones"]
 
     def follow_growth(self, old: Layout, new: Layout) -> None:
         content = old.inside(self.arrays.cell_at)
@@ -138,7 +144,7 @@ class Lineage:
         tree.sizes[clones] = 1
         totals["clones"], totals["censuses"], totals["interval"] = len(rows), 0, totals["first_interval"]
         totals["labelled_at"] = totals["next_census"] = time
-        totals["largest_clone"] = 1
+        totals["largest_clone"], totals["founders"] = 1, len(rows)
 
     def _make_room(self, cells: int, time: float) -> None:
         if self.is_lost or cells <= self._room:

@@ -117,6 +117,7 @@ class Shape:
 class Totals:
     cells: int  # alive; there are as many forks
     clones: int
+    founders: int  # of clones, living or not, since the latest labelling
     most_cells: int  # so far: no later row of any table has been used
     largest_clone: int  # no clone has been larger since the latest labelling
     last_id: int
