@@ -19,10 +19,10 @@ from cellweb.engine.simulation import load_kernels
 from cellweb.examples import example
 from cellweb.experiments.ensembles import Ensemble
 from cellweb.experiments.execution.pools import ThreadPool, cores
-from cellweb.experiments.jobs import JobQueue
 from cellweb.experiments.methods.paper import Deaths
 from cellweb.experiments.sweeps import Axis, Sweep
 from cellweb.experiments.variables import Variable
+from cellweb.hosts.server.threaded_queue import ThreadedQueue
 
 TINY = {
     "format": 1,
@@ -45,7 +45,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 def deaths(seed: int, cached: bool) -> float:
     """As the page asks for them, figure included. A new queue has nothing in memory, so a repeat reads the cache."""
-    jobs, start = JobQueue(workers=2), time.perf_counter()
+    jobs, start = ThreadedQueue(workers=2), time.perf_counter()
     ticket = jobs.submit(Deaths(30, seed))
     while (status := jobs.status(ticket)) and status.state == "running":
         time.sleep(0.01)
@@ -66,7 +66,7 @@ def large(workers: int) -> float:
 
 def cancel() -> float:
     """Until the threads have stopped, not merely until the page is told."""
-    jobs = JobQueue(workers=2)
+    jobs = ThreadedQueue(workers=2)
     ticket = jobs.submit(Ensemble(ENDLESS, 1e9, seed=1))
     time.sleep(0.5)
     return seconds(lambda: (jobs.cancel(ticket), jobs.close()))

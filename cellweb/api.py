@@ -16,7 +16,7 @@ from cellweb.engine.simulation import Simulation
 from cellweb.experiments import arguments, cut_short
 from cellweb.experiments.ensembles import Ensemble
 from cellweb.experiments.execution.choice import pool_for
-from cellweb.experiments.statistics import RunSet, rows_table
+from cellweb.experiments.statistics import RunSet
 from cellweb.model import spatial
 from cellweb.model.files import load
 from cellweb.model.schema import Model
@@ -91,7 +91,7 @@ class Runs:
     @property
     def ends(self) -> pd.DataFrame:
         """Columns run, reason and end_time. For a run that could go on they hold "" and the last sample time."""
-        return self._run_set.ends()
+        return pd.DataFrame(self._run_set.ends())
 
     def plot(self, what: str | None = None) -> Any:
         """A Plotly figure of "population", "products", "final" counts, "extinction" or "ends"; by default, of all."""
@@ -124,7 +124,7 @@ def simulate(
     simulation = Simulation(model, seed, method, follower=follower)
     rows = np.empty((len(moments), simulation.width), np.int64)
     simulation.sample(moments, rows)
-    table, lattice = rows_table(model, moments, rows), simulation.lattice()
+    table, lattice = _frame(model, moments, rows), simulation.lattice()
     if message := cut_short.of_run(simulation.reason, simulation.end_time):
         warnings.warn(message, stacklevel=2)
     families: Families | str = _NOT_KEPT
@@ -158,4 +158,13 @@ def ensemble(
     run_set = experiment.run_set()
     if message := cut_short.of_runs(run_set.reasons(), experiment.runs):
         warnings.warn(message, stacklevel=2)
-    return Runs(run_set.table(), model, run_set, experiment.seed, experiment.model.method)
+    table = _frame(model, np.tile(run_set.times, experiment.runs), run_set.flat_rows())
+    table.insert(0, "run", np.repeat(run_set.runs, len(run_set.times)))
+    return Runs(table, model, run_set, experiment.seed, experiment.model.method)
+
+
+def _frame(model: Model, times: NDArray[Any], rows: NDArray[np.int64]) -> pd.DataFrame:
+    """It holds the rows themselves, which may be most of the memory."""
+    frame = pd.DataFrame(rows, columns=model.columns[1:], copy=False)
+    frame.insert(0, "time", times)
+    return frame

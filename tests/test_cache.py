@@ -5,6 +5,7 @@ import struct
 import subprocess
 import time
 
+import pandas as pd
 import platformdirs
 import pytest
 import redis
@@ -12,7 +13,7 @@ from pandas.testing import assert_frame_equal
 
 from cellweb.cache import open_cache
 from cellweb.experiments.ensembles import Ensemble
-from cellweb.experiments.jobs import JobQueue
+from cellweb.hosts.server.threaded_queue import ThreadedQueue
 from cellweb.settings import MEGABYTE, SettingError
 from tests.experiments.cultures import LIVELY, closed_port, eventually
 
@@ -163,7 +164,7 @@ def test_servers_share_experiments_through_redis_and_go_on_without_it(redis_serv
     process, client = redis_server
 
     def ask():
-        ticket = (jobs := JobQueue()).submit(Ensemble(LIVELY, 5, seed=1))
+        ticket = (jobs := ThreadedQueue()).submit(Ensemble(LIVELY, 5, seed=1))
         return eventually(lambda: (status := jobs.status(ticket)).state != "running" and status)
 
     answers = [ask(), ask()]
@@ -174,7 +175,7 @@ def test_servers_share_experiments_through_redis_and_go_on_without_it(redis_serv
     answers.append(ask())
     assert [(answer.state, answer.cached) for answer in answers] == [("finished", cached) for cached in (0, 1, 0)]
     for answer in answers[1:]:
-        assert_frame_equal(answer.experiment.table(), answers[0].experiment.table())
+        assert_frame_equal(pd.DataFrame(answer.experiment.table()), pd.DataFrame(answers[0].experiment.table()))
 
 
 def test_a_wrong_redis_address_is_refused_plainly(monkeypatch):

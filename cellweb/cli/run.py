@@ -47,7 +47,9 @@ def handle(args: argparse.Namespace) -> None:
             said = _ended_early(reason, run_set.endings["end_time"][0])
         shared.say_endings(f"{said} Later rows hold the last state.", reasons)
     table = run_set.table()
-    shared.write(table.drop(columns="run") if args.runs is None else table, args.out)
+    if args.runs is None:
+        del table["run"]
+    shared.write(table, args.out)
 
 
 def _ended_early(reason: str, time: float) -> str:
@@ -65,8 +67,6 @@ def _run_with_more_files(model: "Model", args: argparse.Namespace) -> None:
     paths = [Path(name).resolve() for name in (args.out, args.cells, args.tree, args.fields) if name is not None]
     if len(set(paths)) < len(paths):
         raise ValueError("Two of these flags would overwrite each other. Give each a file of its own.")
-    import pandas
-
     from cellweb.api import simulate
     from cellweb.model.field_columns import field_columns
 
@@ -78,7 +78,7 @@ def _run_with_more_files(model: "Model", args: argparse.Namespace) -> None:
         shared.say_endings(f"{_ended_early(run.reason, run.end_time)} Later rows hold the last state.", {run.reason: 1})
     shared.write(run.table, args.out)
     if args.fields is not None:
-        shared.write(pandas.DataFrame(field_columns(model.lattice, run.fields)), args.fields)
+        shared.write(field_columns(model.lattice, run.fields), args.fields)
     if args.cells is not None:
         shared.write(run.cells, args.cells)
     if args.tree is not None:

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cellweb.model.text import to_csv
+from cellweb.model.text import Table, to_csv
 
 if TYPE_CHECKING:
     import pandas
@@ -67,11 +67,16 @@ def check_out(out: str | None, *inputs: str, flag: str = "--out") -> None:
         path.unlink()
 
 
-def write(table: pandas.DataFrame, out: str | None) -> None:
+def write(table: Table | pandas.DataFrame, out: str | None) -> None:
+    length = len(next(iter(table.values()))) if isinstance(table, dict) else len(table)
     with ExitStack() as stack:
         stream = stack.enter_context(open(out, "wb")) if out else sys.stdout.buffer
-        for start in range(0, max(1, len(table)), _ROWS_AT_ONCE):
-            stream.write(to_csv(table.iloc[start : start + _ROWS_AT_ONCE], header=not start).encode())
+        for start in range(0, max(1, length), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            part = (
+                {name: column[rows] for name, column in table.items()} if isinstance(table, dict) else table.iloc[rows]
+            )
+            stream.write(to_csv(part, header=not start).encode())
 
 
 class _Progress:

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -237,17 +238,22 @@ class Simulation(Readout):
 
     def sample(self, times: NDArray[Any], rows: NDArray[Any], interrupted: Any = None) -> bool:
         """Fills every row; after an ending they hold the last state. False if `interrupted()` said to give up."""
-        taken, finished = 0, False
-        while not finished:
+        for _ in self.sampling(times, rows):  # noqa: SIM110
             if interrupted and interrupted():
                 return False
-            finished, more = self.advance(float(times[-1]), times[taken:], rows[taken:])
+        return True
+
+    def sampling(self, times: NDArray[Any], rows: NDArray[Any], budget: int = SLICE) -> Iterator[None]:
+        """As `sample`, but it pauses before each slice of about `budget` trials."""
+        taken, finished = 0, False
+        while not finished:
+            yield
+            finished, more = self.advance(float(times[-1]), times[taken:], rows[taken:], budget)
             taken += more
         if taken < len(times):
             rows[taken:] = self.observe()
         if self.reason in (None, "time_limit") and not self._awaits_schedule() and stalls.is_stalled(self.dish):
             self.reason = stalls.why_stalled(self, self.rates)
-        return True
 
     @property
     def end_time(self) -> float:

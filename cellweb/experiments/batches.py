@@ -3,21 +3,22 @@
 import json
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cellweb.engine.simulation import Simulation
+from cellweb.engine.simulation import SLICE, Simulation
 from cellweb.experiments.execution.pools import Interrupted, Pool
 from cellweb.experiments.variables import Variable, with_values
 from cellweb.model.files import from_document, to_document
 from cellweb.model.schema import Model
 
 ENDING = np.dtype([("reason", "S16"), ("end_time", float), ("extinction_time", float)])
+_Ending = tuple[str, float, float]
 _TINY_RUN = 6000  # trials: below this a run spends longer in Python than in the kernels
 
 
@@ -57,24 +58,44 @@ class Batch:
         return with_values(unpacked(self.model), self.variables, values)
 
     def perform(self, interrupted: Interrupted) -> Finished:
-        """One Simulation serves them all, since making one costs more than a small run."""
+        slices = self.slices(interrupted)
+        try:
+            while True:
+                next(slices)
+        except StopIteration as end:
+            return cast(Finished, end.value)
+
+    def slices(self, interrupted: Interrupted, budget: int = SLICE) -> Generator[None, None, Finished]:
+        """Pauses before each slice of about `budget` trials.
+
+        One Simulation serves all the runs, since making one costs more than a small run.
+        """
         adopted = self.values[0].tolist()
         model = self.model_with(adopted)
         simulation = Simulation(model, self.seed, model.method, int(self.runs[0]), self.max_sites)
         rows = np.empty((len(self.runs), len(self.times), simulation.width), np.int64)
-        endings: list[tuple[str, float, float]] = []
+        endings: list[_Ending] = []
         start = time.perf_counter()
         for run, values, its_rows in zip(self.runs.tolist(), self.values.tolist(), rows, strict=True):
             if values != adopted:
-                simulation.adopt(self.model_with(adopted := values))
+                simulation.adopt(self.model_with(values))
+                adopted = values
             if endings:
                 simulation.restart(self.seed, run)
-            if not simulation.sample(self.times, its_rows, interrupted):
-                break
+            for _ in simulation.sampling(self.times, its_rows, budget):
+                yield
+                if interrupted():
+                    return self._finished(simulation, rows, endings, start)
             endings.append((simulation.reason or "", simulation.end_time, simulation.extinction_time))
-        rows, count = rows[: len(endings)], max(1, len(endings))
-        work = rows[:, -1, simulation.columns.trials].sum() / count + model.lattice.sites * (1 + len(self.times) / 16)
-        return Finished(rows, np.array(endings, ENDING), (time.perf_counter() - start) / count, work < _TINY_RUN)
+        return self._finished(simulation, rows, endings, start)
+
+    def _finished(self, simulation: Simulation, rows: NDArray[Any], endings: list[_Ending], start: float) -> Finished:
+        rows = rows[: len(endings)]
+        count = max(1, len(endings))
+        seconds_each = (time.perf_counter() - start) / count
+        trials_each = rows[:, -1, simulation.columns.trials].sum() / count
+        seeding_and_sampling = simulation.model.lattice.sites * (1 + len(self.times) / 16)  # as so many trials
+        return Finished(rows, np.array(endings, ENDING), seconds_each, trials_each + seeding_and_sampling < _TINY_RUN)
 
 
 class BatchSizes:

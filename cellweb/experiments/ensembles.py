@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cellweb.experiments import arguments
-from cellweb.experiments.batches import ENDING, Batch, BatchSizes, packed
-from cellweb.experiments.execution.pools import Pool
+from cellweb.experiments.batches import ENDING, Batch, BatchSizes, Finished, packed
+from cellweb.experiments.execution.pools import Cancelled, Pool
 from cellweb.experiments.experiment import Arrays, Experiment
 from cellweb.experiments.statistics import RunSet, count_reasons
+from cellweb.experiments.tables import Table, concatenated, table_of
 from cellweb.experiments.variables import Variable
 from cellweb.figures.ensembles import quantities
 from cellweb.model import spatial
@@ -24,7 +24,15 @@ from cellweb.model.schema import Model
 MOST_COMPARED = 12
 _BATCH_ROWS = 100_000
 
-Sent = dict[Batch, tuple[NDArray[np.int64], BatchSizes]]  # the variant of each run, and what sized the batch
+
+class _Order(NamedTuple):
+    """What is remembered of a batch while it is out."""
+
+    variants: NDArray[np.int64]  # of each run
+    sizes: BatchSizes  # which sized it, and learns from it
+
+
+_Orders = dict[Batch, _Order]
 
 
 @dataclass(frozen=True)
@@ -73,38 +81,57 @@ class Variants(Experiment):
         return [VariantSet(self.variant(index), [], np.empty((1, 0))) for index in range(self.count)]
 
     def compute(self, pool: Pool) -> None:
-        self.store = store = self._allocate(self.runs)
-        sent: Sent = {}
-        for batch, finished in pool.map(self._batches(pool, sent)):
-            variants, sizes = sent.pop(batch)
-            place = variants[: len(finished.rows)], batch.runs[: len(finished.rows)]
-            store.rows[*place, :, : finished.rows.shape[-1]] = finished.rows
-            store.endings[place] = finished.endings
-            store.finished[place] = True
-            self.done += len(finished.rows)
-            sizes.learn(finished)
+        self.store = self._allocate(self.runs)
+        orders: _Orders = {}
+        for batch, finished in pool.map(self._batches(pool, orders)):
+            self._keep(batch, orders.pop(batch), finished)
 
-    def _batches(self, pool: Pool, sent: Sent) -> Iterator[Batch]:
+    def slices(self, pool: Pool, budget: int) -> Iterator[None]:
+        """As `compute`, but in the caller's own loop: it pauses before each slice of about `budget` trials.
+
+        The pool performs nothing. It only gives its limits, and the signal to stop.
+        """
+        self.store = self._allocate(self.runs)
+        orders: _Orders = {}
+        for batch in self._batches(pool, orders):
+            finished = yield from batch.slices(pool.stop.is_set, budget)
+            self._keep(batch, orders.pop(batch), finished)
+            if pool.stop.is_set():
+                raise Cancelled
+
+    def _keep(self, batch: Batch, order: _Order, finished: Finished) -> None:
+        count, _, width = finished.rows.shape
+        variants, runs = order.variants[:count], batch.runs[:count]
+        self.store.rows[variants, runs, :, :width] = finished.rows
+        self.store.endings[variants, runs] = finished.endings
+        self.store.finished[variants, runs] = True
+        self.done += count
+        order.sizes.learn(finished)
+
+    def _batches(self, pool: Pool, orders: _Orders) -> Iterator[Batch]:
         """The sets take turns, and so do their variants, so that all curves fill in together."""
+        variant_sets = self.variant_sets()
+        most_runs = 1 + _BATCH_ROWS // len(self.times)
 
         def of_set(number: int, variant_set: VariantSet) -> Iterator[Batch]:
-            text, sizes, members = packed(variant_set.model), BatchSizes(pool), len(variant_set.values)
+            model, sizes = packed(variant_set.model), BatchSizes(pool)
+            members = len(variant_set.values)
             first, end = 0, members * self.runs
             while first < end:
-                size = min(
-                    sizes.next((end - first) * len(variant_sets)), end - first, 1 + _BATCH_ROWS // len(self.times)
-                )
+                left = end - first
+                size = min(sizes.next(left * len(variant_sets)), left, most_runs)
                 tasks = np.arange(first, first + size)
-                runs, variants = np.divmod(tasks[np.argsort(tasks % members, kind="stable")], members)
-                values = variant_set.variables, variant_set.values[variants]
-                batch = Batch(text, self.seed, self.times, runs, *values, pool.max_sites, sizes.runs_alone)
-                sent[batch] = number * members + variants, sizes
+                tasks = tasks[np.argsort(tasks % members, kind="stable")]  # so that each variant is adopted once
+                runs, variants = np.divmod(tasks, members)
+                varied, values = variant_set.variables, variant_set.values[variants]
+                batch = Batch(model, self.seed, self.times, runs, varied, values, pool.max_sites, sizes.runs_alone)
+                orders[batch] = _Order(number * members + variants, sizes)
                 first += size
                 yield batch
 
-        variant_sets = self.variant_sets()
-        rounds = itertools.zip_longest(*itertools.starmap(of_set, enumerate(variant_sets)))
-        return filter(None, itertools.chain.from_iterable(rounds))
+        of_each_set = [of_set(number, variant_set) for number, variant_set in enumerate(variant_sets)]
+        for turn in itertools.zip_longest(*of_each_set):
+            yield from (batch for batch in turn if batch is not None)
 
     def run_set(self, index: int = 0) -> RunSet:
         """The finished runs of one variant."""
@@ -120,7 +147,8 @@ class Variants(Experiment):
     def snapshot(self) -> Self:
         copy = super().snapshot()
         copy.store = replace(copy.store, finished=copy.store.finished.copy())
-        copy.done = copy.done if copy.store.finished.all() else int(copy.store.finished.sum())
+        if not copy.store.finished.all():
+            copy.done = int(copy.store.finished.sum())
         return copy
 
     def save(self) -> Arrays:
@@ -164,13 +192,13 @@ class Ensemble(Variants):
             sizes = {"runs": self.runs, "times": self.times.tolist()}
         return sizes | {"model": to_document(self.model)}
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> Table:
         return self.run_set().table()
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> Table:
         return self.run_set().summary()
 
-    def outcomes(self) -> pd.DataFrame:
+    def outcomes(self) -> Table:
         return self.run_set().outcomes()
 
 
@@ -190,8 +218,9 @@ class Comparison(Variants):
             raise ValueError(f"A comparison takes 1 to {MOST_COMPARED} models, not {len(models)}.")
         self.labels = list(models)
         self.models = [with_method(model, method) for model in models.values()]
-        if len(units := {model.units.time for model in self.models} - {None}) > 1:
-            named = " and ".join(sorted(map(str, units)))
+        units = {model.units.time for model in self.models if model.units.time}
+        if len(units) > 1:
+            named = " and ".join(sorted(units))
             raise ValueError(f"These models count time in {named}. Give them one unit to compare them.")
         times = arguments.even_times(self.models[0], until, samples)
         super().__init__(len(models), runs, times, arguments.seed_for(self.models[0], seed))
@@ -209,13 +238,13 @@ class Comparison(Variants):
     def run_sets(self) -> dict[str, RunSet]:
         return {label: self.run_set(index) for index, label in enumerate(self.labels)}
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> Table:
         return stacked({label: run_set.table() for label, run_set in self.run_sets().items()})
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> Table:
         return stacked({label: run_set.summary() for label, run_set in self.run_sets().items()})
 
-    def outcomes(self) -> pd.DataFrame:
+    def outcomes(self) -> Table:
         return stacked({label: run_set.outcomes() for label, run_set in self.run_sets().items()})
 
     def quantities(self) -> dict[str, str]:
@@ -223,11 +252,6 @@ class Comparison(Variants):
         return {column: label for model in self.models for column, label in quantities(model).items()}
 
 
-def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """One table, after a first column, model. A column that a model lacks is empty there; counts stay whole."""
-    shared = set.intersection(*(set(table) for table in tables.values()))
-    parts = {
-        label: table.astype({name: "Int64" for name in table.select_dtypes("int64") if name not in shared})
-        for label, table in tables.items()
-    }
-    return pd.concat(parts, names=["model"]).reset_index(level=0).reset_index(drop=True)
+def stacked(tables: Mapping[str, Table]) -> Table:
+    """One table, after a first column, model, with their labels."""
+    return concatenated([table_of({"model": np.array(label, object), **table}) for label, table in tables.items()])

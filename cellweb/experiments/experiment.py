@@ -6,7 +6,6 @@ import json
 from abc import ABC, abstractmethod
 from typing import Any, Self
 
-import pandas as pd
 from numpy.typing import NDArray
 
 from cellweb.experiments.execution.pools import Pool
@@ -30,10 +29,6 @@ class Experiment(ABC):
     @abstractmethod
     def compute(self, pool: Pool) -> None:
         """Raises Cancelled if the pool is stopped."""
-
-    @abstractmethod
-    def table(self) -> pd.DataFrame:
-        """The result as a tidy table."""
 
     @abstractmethod
     def settings(self) -> dict[str, Any]:

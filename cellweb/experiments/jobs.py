@@ -1,23 +1,20 @@
-"""Experiments in the background, for a server: shared between askers, cached, and within its limits."""
+"""Experiments in the background: shared between askers, and within the limits.
 
-import io
+A host says how they are carried out: in slices of its own loop (`sliced_queue.py`), or on a server's threads.
+"""
+
 import logging
 import math
 import secrets
 import threading
 import time
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol, Self
 
-import numpy as np
-
-from cellweb.cache import open_cache
 from cellweb.engine import memory
-from cellweb.engine.simulation import load_kernels
 from cellweb.experiments import arguments
-from cellweb.experiments.execution import cluster
-from cellweb.experiments.execution.pools import Cancelled, Pool, ThreadPool
-from cellweb.experiments.execution.time_sharing import Cores, TimeSharingPool, yield_to_live_runs
+from cellweb.experiments.execution.pools import Cancelled, Pool
 from cellweb.experiments.experiment import Experiment
 from cellweb.model.checks import check_sites
 from cellweb.model.schema import Model
@@ -44,7 +41,7 @@ class Work(Protocol):
     def snapshot(self) -> Self: ...
 
 
-def _portable(work: Work) -> Experiment | None:
+def portable(work: Work) -> Experiment | None:
     return work if isinstance(work, Experiment) and not work.stays_here else None
 
 
@@ -62,7 +59,7 @@ class Status:
 
 
 @dataclass(eq=False)
-class _Job:
+class Job:
     experiment: Work
     key: str
     working_bytes: int
@@ -84,29 +81,30 @@ class _Job:
 
 @dataclass(eq=False)
 class _Ticket:
-    job: _Job
+    job: Job
     cached: bool
     seen: float = field(default_factory=time.monotonic)
     final: Status | None = None  # what this asker keeps after leaving a job
 
 
-class JobQueue:
-    """`scheduler` is a Dask address, which only the operator may choose."""
+class JobQueue(ABC):
+    """At most `width` runs are under way at once. Any thread may ask, but the queue itself starts none."""
 
-    def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
-        self._turns, self._cache = Cores(ThreadPool(workers).width), open_cache("experiments")
-        self._scheduler, self._client, self._connecting = scheduler, None, threading.Lock()
+    def __init__(self, width: int) -> None:
+        self._width = width
         self._lock = threading.RLock()
-        self._jobs: list[_Job] = []
+        self._jobs: list[Job] = []
         self._tickets: dict[str, _Ticket] = {}  # the one that was polled longest ago comes first
 
     def submit(self, experiment: Work) -> str:
         """An id for `status` and `cancel`. Raises a ValueError with a plain message if it is past a limit."""
         working_bytes, key = self.check(experiment), experiment.digest()
+        name = secrets.token_urlsafe(18)
         with self._lock:
             job = next((job for job in self._jobs if job.key == key and self._can_share(job)), None)
-            job = job or self._start(_Job(experiment, key, working_bytes))
-            self._tickets[name := secrets.token_urlsafe(18)] = ticket = _Ticket(job, job.state == "finished")
+            if job is None:
+                job = self._start(Job(experiment, key, working_bytes))
+            self._tickets[name] = ticket = _Ticket(job, cached=job.state == "finished")
             job.askers.add(ticket)
             if len(self._tickets) > MOST_TICKETS:
                 self._leave(self._tickets.pop(next(iter(self._tickets))))
@@ -120,12 +118,11 @@ class JobQueue:
         for model in experiment.typical_models():
             check_sites(model.lattice, limits().max_page_sites, "CELLWEB_MAX_PAGE_SITES")
             sites = limits().max_page_sites if "unbounded" in model.lattice.boundaries else model.lattice.sites
-            largest = max(
-                largest, sites * memory.working_bytes(model) + memory.field_bytes(model, memory.first_molecules(model))
-            )
-            more = memory.expected_molecules(model, until) - memory.first_molecules(model)
+            molecules = memory.first_molecules(model)
+            largest = max(largest, sites * memory.working_bytes(model) + memory.field_bytes(model, molecules))
+            more = memory.expected_molecules(model, until) - molecules
             growth = max(growth, memory.field_bytes(model, more) - memory.field_bytes(model, 0))
-        at_once = min(self._turns.places, experiment.total)
+        at_once = min(self._width, experiment.total)
         # The growth is a generous bound. It keeps other jobs waiting, but on many cores must not rule this one out.
         working_bytes = largest * at_once + min(growth * at_once, limits().max_memory_mb * MEGABYTE // 2)
         arguments.check_memory(experiment.result_bytes() + working_bytes)
@@ -147,30 +144,21 @@ class JobQueue:
                 return None
             self._leave(ticket)
         if ticket.job.stop.is_set():
-            ticket.job.ended.wait(0.3)  # for the runs that the workers still hold
+            self._wind_up(ticket.job)
         return self.status(name)
 
-    def connect(self) -> Any:
-        """The Dask client, if there is a scheduler. Jobs call this; a server can, to refuse a wrong address early."""
-        with self._connecting:
-            if self._scheduler and getattr(self._client, "status", "") != "running":
-                cluster.disconnect(self._client)
-                self._client = cluster.connect(self._scheduler)
-            return self._client
+    @abstractmethod
+    def _begin(self, job: Job) -> None:
+        """Sees to it that the job is carried out, and then passed to `_end`."""
 
-    def close(self) -> None:
-        with self._lock:
-            jobs = list(self._jobs)
-        for job in jobs:
-            job.stop.set()
-        for job in jobs:
-            job.ended.wait(1)
-        cluster.disconnect(self._client)
+    @abstractmethod
+    def _wind_up(self, job: Job) -> None:
+        """Gives a job that was told to stop a moment to hand over the runs that it has finished."""
 
     @staticmethod
-    def _can_share(job: _Job) -> bool:
+    def _can_share(job: Job) -> bool:
         if job.state == "finished":
-            return _portable(job.experiment) is not None
+            return portable(job.experiment) is not None
         return job.state == "running" and not job.stop.is_set()
 
     def _leave(self, ticket: _Ticket, message: str = "") -> None:
@@ -183,11 +171,11 @@ class JobQueue:
                 job.stop.set()
 
     @staticmethod
-    def _cancelled(job: _Job, message: str) -> Status:
+    def _cancelled(job: Job, message: str) -> Status:
         experiment = job.experiment.snapshot()
         return Status("cancelled", experiment, experiment.done, experiment.total, message=message)
 
-    def _start(self, job: _Job) -> _Job:
+    def _start(self, job: Job) -> Job:
         running = [job, *(other for other in self._jobs if other.state == "running")]
         needed = sum(other.experiment.result_bytes() + other.working_bytes for other in running)
         room = limits().max_memory_mb * MEGABYTE - needed
@@ -195,7 +183,7 @@ class JobQueue:
             raise ValueError("The server is busy with other experiments. Try again when some have finished.")
         self._forget(min(room, limits().max_memory_mb * MEGABYTE // 4))
         self._jobs.append(job)
-        threading.Thread(target=self._work, args=(job,), name="cellweb-experiment", daemon=True).start()
+        self._begin(job)
         return job
 
     def _forget(self, room: int) -> None:
@@ -211,21 +199,12 @@ class JobQueue:
         self._jobs = [job for job in self._jobs if job not in dropped]
         self._tickets = {name: ticket for name, ticket in self._tickets.items() if ticket.job not in dropped}
 
-    def _work(self, job: _Job) -> None:
-        state: State = "failed"
-        try:
-            if not self._recall(job):
-                self._carry_out(job)
-            state = "finished"
-        except Cancelled:
+    def _end(self, job: Job, error: Exception | None = None) -> None:
+        state: State = "finished"
+        if isinstance(error, Cancelled):
             state = "cancelled"
-        except ValueError as error:
-            job.message = str(error)
-        except MemoryError:
-            job.message = "The server ran out of memory. Try a smaller lattice, or fewer runs."
-        except Exception:
-            _log.exception("An experiment failed")
-            job.message = "The experiment failed unexpectedly. The server's log has the details."
+        elif error is not None:
+            state, job.message = "failed", _explained(error)
         with self._lock:
             job.state = state
             for ticket in job.askers:
@@ -233,29 +212,11 @@ class JobQueue:
                     ticket.final = self._cancelled(job, ticket.final.message)
         job.ended.set()
 
-    def _carry_out(self, job: _Job) -> None:
-        experiment = job.experiment
-        pool: Pool = TimeSharingPool(self._turns)
-        if self._scheduler and _portable(experiment):
-            pool = cluster.DaskPool(self.connect())
-        else:
-            load_kernels()  # at full priority: live runs may be waiting for the same compiler
-        yield_to_live_runs()
-        pool.stop, pool.max_sites, pool.on_progress = job.stop, limits().max_page_sites, lambda: self._drop_idle(job)
-        job.started = time.monotonic()
-        experiment.compute(pool)
-        if (portable := _portable(experiment)) and experiment.result_bytes() < limits().max_cache_mb * MEGABYTE:
-            np.savez(buffer := io.BytesIO(), allow_pickle=False, **portable.save())
-            self._cache.set(job.key, buffer.getvalue())
 
-    def _recall(self, job: _Job) -> bool:
-        if (portable := _portable(job.experiment)) and (stored := self._cache.get(job.key)):
-            portable.restore(dict(np.load(io.BytesIO(stored), allow_pickle=False)))
-            job.cached = True
-        return job.cached
-
-    def _drop_idle(self, job: _Job) -> None:
-        with self._lock:
-            for ticket in list(job.askers):
-                if time.monotonic() - ticket.seen > limits().max_idle_seconds and not ticket.final:
-                    self._leave(ticket, "It was stopped because nobody was watching. Run it again to get the rest.")
+def _explained(error: Exception) -> str:
+    if isinstance(error, ValueError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There was not enough memory. Try a smaller lattice, or fewer runs."
+    _log.error("An experiment failed", exc_info=error)
+    return "The experiment failed unexpectedly. The log has the details."

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
+from cellweb.experiments.tables import Table, concatenated, table_of
 from cellweb.model.schema import Model, nearest
 from cellweb.model.values import quoted
 
 BAND = (0.05, 0.95)  # the band holds the middle 90% of runs
-_Z = 1.959964
+_Z = 1.959964  # the 97.5% point of the standard normal distribution
 
 
 def column_index(model: Model, column: str) -> int:
@@ -22,10 +22,8 @@ def column_index(model: Model, column: str) -> int:
     return columns.index(column)
 
 
-def rows_table(model: Model, times: NDArray[Any], rows: NDArray[Any]) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=model.columns[1:], copy=False)
-    table.insert(0, "time", times)
-    return table
+def rows_table(model: Model, times: NDArray[Any], rows: NDArray[Any]) -> Table:
+    return {"time": times} | dict(zip(model.columns[1:], rows.T, strict=True))
 
 
 def has_ended(endings: NDArray[Any]) -> NDArray[np.bool_]:
@@ -40,17 +38,26 @@ def count_reasons(endings: NDArray[Any], until: float) -> dict[str, int]:
     return {name.decode(): int(count) for name, count in zip(names, counts, strict=True) if name}
 
 
-def ending_columns(endings: NDArray[Any]) -> dict[str, NDArray[Any]]:
+def ending_columns(endings: NDArray[Any]) -> Table:
     return {"reason": endings["reason"].astype(str), "end_time": endings["end_time"].copy()}
 
 
 def wilson_interval(successes: int, tries: int) -> tuple[float, float]:
-    """95% limits of a chance, which stay sensible at none and all."""
+    """Wilson's score interval at 95%: limits of a chance that stay sensible at none and all."""
     if not tries:
         return 0.0, 1.0
     centre = successes + _Z**2 / 2
     reach = _Z * math.sqrt(successes * (tries - successes) / tries + _Z**2 / 4)
     return max(0.0, (centre - reach) / (tries + _Z**2)), min(1.0, (centre + reach) / (tries + _Z**2))
+
+
+def mean_and_sd(values: NDArray[Any], groups: NDArray[np.intp], count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Of each of `count` groups, where `groups` numbers that of each value. NaN where a group has too few."""
+    sizes = np.bincount(groups, minlength=count)
+    with np.errstate(invalid="ignore"):  # 0 ÷ 0
+        means = np.bincount(groups, values, count) / sizes
+        squares = np.bincount(groups, (values - means[groups]) ** 2, count)
+        return means, np.sqrt(squares / np.maximum(sizes - 1, 0))
 
 
 @dataclass(frozen=True)
@@ -102,11 +109,13 @@ class RunSet:
         return self.rows[self.runs, -1, column_index(self.model, column)]
 
     def spread(self, column: str) -> Spread:
-        values, unknown = self.values(column).astype(float), np.full(len(self.times), np.nan)
+        values = self.values(column).astype(float)
+        unknown = np.full(len(self.times), np.nan)
         if not len(values):
             return Spread(unknown, unknown, unknown, unknown)
         low, high = np.quantile(values, BAND, axis=0)
-        return Spread(values.mean(axis=0), values.std(axis=0, ddof=1) if len(values) > 1 else unknown, low, high)
+        sd = values.std(axis=0, ddof=1) if len(values) > 1 else unknown
+        return Spread(values.mean(axis=0), sd, low, high)
 
     def extinction(self) -> Extinction:
         times = self.endings["extinction_time"]
@@ -124,28 +133,30 @@ class RunSet:
         """Over all the runs. It is infinite unless more than half have ended, since the rest may take any time."""
         return float(np.median(np.where(has_ended(self.endings), self.endings["end_time"], np.inf)))
 
-    def ends(self) -> pd.DataFrame:
+    def ends(self) -> Table:
         """A row for each run: why and when it ended."""
-        return pd.DataFrame({"run": self.runs, **ending_columns(self.endings)})
+        return {"run": self.runs} | ending_columns(self.endings)
 
-    def table(self) -> pd.DataFrame:
-        """A row for each run and time."""
+    def flat_rows(self) -> NDArray[np.int64]:
+        """A copy of the rows, one run after another."""
         width = len(self.model.columns) - 1
-        rows = self.rows[self.runs, :, :width].reshape(-1, width)
-        table = rows_table(self.model, np.tile(self.times, len(self.runs)), rows)
-        table.insert(0, "run", np.repeat(self.runs, len(self.times)))
-        return table
+        return self.rows[self.runs, :, :width].reshape(-1, width)
 
-    def summary(self) -> pd.DataFrame:
+    def table(self) -> Table:
+        """A row for each run and time."""
+        runs = np.repeat(self.runs, len(self.times))
+        times = np.tile(self.times, len(self.runs))
+        return {"run": runs} | rows_table(self.model, times, self.flat_rows())
+
+    def summary(self) -> Table:
         """What the curves and bands show: a row for each quantity and time."""
         parts = [
-            pd.DataFrame({"quantity": column, "time": self.times, "runs": len(self.runs), **vars(self.spread(column))})
+            table_of({"quantity": column, "time": self.times, "runs": len(self.runs), **vars(self.spread(column))})
             for column in self.model.columns[1:]
         ]
-        return pd.concat(parts, ignore_index=True)
+        return concatenated(parts)
 
-    def outcomes(self) -> pd.DataFrame:
+    def outcomes(self) -> Table:
         """A row for each run: how it ended, and its final values."""
-        endings = ending_columns(self.endings) | {"extinction_time": self.endings["extinction_time"]}
         finals = {column: self.finals(column) for column in self.model.columns[1:]}
-        return pd.DataFrame({"run": self.runs, **endings, **finals})
+        return self.ends() | {"extinction_time": self.endings["extinction_time"]} | finals

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cellweb.experiments import arguments
 from cellweb.experiments.ensembles import Variants, VariantSet, with_method
-from cellweb.experiments.statistics import column_index, ending_columns, has_ended, rows_table
+from cellweb.experiments.statistics import column_index, ending_columns, has_ended, mean_and_sd, rows_table
+from cellweb.experiments.tables import Table, table_of
 from cellweb.experiments.variables import Variable, variables, with_values
 from cellweb.figures import sweeps as figures
 from cellweb.figures.ensembles import END_TIME, END_TIME_LABEL, quantities
@@ -48,8 +48,13 @@ class Axis:
             raise ValueError(f"A log scale cannot reach 0. Keep {label} above 0, or use a linear scale.")
         spaced = (np.geomspace if self.log else np.linspace)(start, stop, steps)
         if self.variable.is_whole:
-            return pd.unique(np.rint(spaced).astype(np.int64))
-        return pd.unique(np.array([float(f"{value:.12g}") for value in spaced]))  # 0.3, not 0.30000000000000004
+            return _without_repeats(np.rint(spaced).astype(np.int64).tolist(), np.int64)
+        return _without_repeats([float(f"{value:.12g}") for value in spaced], float)  # 0.3, not 0.30000000000000004
+
+
+def _without_repeats(values: list[Any], dtype: type) -> NDArray[Any]:
+    """In their own order, which may descend."""
+    return np.array(list(dict.fromkeys(values)), dtype)
 
 
 class Sweep(Variants):
@@ -119,17 +124,17 @@ class Sweep(Variants):
 
     def _coordinates(self, points: NDArray[np.intp]) -> dict[str, NDArray[Any]]:
         steps = np.unravel_index(points, self.shape)
-        return {a.variable.column: values[s] for a, values, s in zip(self.axes, self.values, steps, strict=True)}
+        along_axes = zip(self.axes, self.values, steps, strict=True)
+        return {axis.variable.column: values[step] for axis, values, step in along_axes}
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> Table:
         """The last row of each run, after the varied values, and then why and when it ended."""
         store = self.store
         points, runs = np.nonzero(store.finished)
         rows = rows_table(self.model, np.repeat(self.times, len(runs)), store.rows[points, runs, 0])
-        varied = pd.DataFrame({**self._coordinates(points), "run": runs})
-        return pd.concat([varied, rows, pd.DataFrame(ending_columns(store.endings[points, runs]))], axis=1)
+        return self._coordinates(points) | {"run": runs} | rows | ending_columns(store.endings[points, runs])
 
-    def summary(self, quantity: str = "cells") -> pd.DataFrame:
+    def summary(self, quantity: str = "cells") -> Table:
         """What the figure shows: a row for each point, with the mean and standard deviation of its finished runs.
 
         For END_TIME, `ended` counts the runs that had. The others count with the time at which they were left off, so
@@ -146,9 +151,8 @@ class Sweep(Variants):
             counts["ended"] = np.bincount(points[has_ended(endings)], minlength=self.count)
         else:
             finals = store.rows[points, runs, 0, column_index(self.model, quantity)]
-        everywhere = np.arange(self.count)
-        found = pd.Series(finals, dtype=float).groupby(points).agg(["mean", "std"]).reindex(everywhere)
-        return pd.DataFrame({**self._coordinates(everywhere), **counts, "mean": found["mean"], "sd": found["std"]})
+        mean, sd = mean_and_sd(finals.astype(float), points, self.count)
+        return table_of({**self._coordinates(np.arange(self.count)), **counts, "mean": mean, "sd": sd})
 
     def figure(self, quantity: str = "cells") -> Figure:
         """A curve with error bars for one axis, a heatmap for two."""

@@ -47,7 +47,8 @@ def quantities(model: Model) -> dict[str, str]:
     if len(model.cell_types) > 1:
         labels |= {f"cells_{name}": f"{name} cells" for name in model.type_names}
     labels |= {f"amount_{name}": name for name in model.species_names}
-    labels |= {f"class_{j}": f"cells with {j} free neighbour{'s' * (j != 1)}" for j in range(model.lattice.eta + 1)}
+    for free in range(model.lattice.eta + 1):
+        labels[f"class_{free}"] = f"cells with {free} free {'neighbour' if free == 1 else 'neighbours'}"
     return labels | {"events": "events", "trials": "trials"}
 
 
@@ -89,7 +90,8 @@ def mean_traces(
     traces = [band(run_set.times, spread.low, spread.high, name, colour)]
     if singles:  # one trace with gaps draws far faster than fifty
         values = run_set.values(column)[:MOST_SINGLES]
-        x, y = np.tile([*run_set.times, np.nan], len(values)), np.c_[values, np.full(len(values), np.nan)].ravel()
+        x = np.tile([*run_set.times, np.nan], len(values))
+        y = np.column_stack([values, np.full(len(values), np.nan)]).ravel()
         look = {"line": {"color": theme.faded(colour, 0.35), "width": 0.7}, "hoverinfo": "skip", "showlegend": False}
         traces.append(line(x, y, name, colour, meta={"role": "runs"}) | look)
     about = {"meta": {"role": "mean", "quantity": column}, "yhoverformat": ",.5~r"}
@@ -114,9 +116,9 @@ def population(run_set: RunSet, singles: bool = False, log: bool = False) -> Fig
 
 def measured(name: str, times: Any, values: Any, first: bool) -> Trace:
     """People's own counts, as the live population figure draws them."""
-    marker = {"color": "#c2255c", "size": 6, "symbol": "circle-open", "line": {"width": 1.5}}
+    marker = {"color": theme.MEASURED, "size": 6, "symbol": "circle-open", "line": {"width": 1.5}}
     about: Trace = {"mode": "markers", "marker": marker, "text": plain(name), "showlegend": first}
-    return line(times, values, "measured", "#c2255c", meta={"role": "measured"}, **about)
+    return line(times, values, "measured", theme.MEASURED, meta={"role": "measured"}, **about)
 
 
 def products(run_set: RunSet, singles: bool = False, log: bool = False) -> Figure:
@@ -148,9 +150,9 @@ def curves(
         return ends(run_sets)
     if not (styled := _styled(run_sets, column)):
         return theme.empty(WAITING)
-    traces = [
-        t for label, runs, colour, dash in styled for t in mean_traces(runs, column, label, colour, singles, dash)
-    ]
+    traces = []
+    for label, run_set, colour, dash in styled:
+        traces += mean_traces(run_set, column, label, colour, singles, dash)
     model = styled[0][1].model
     return over_time(model, traces, quantities(model).get(column, column), log)
 
@@ -163,10 +165,10 @@ def finals(run_sets: RunSet | Mapping[str, RunSet], column: str = "cells") -> Fi
         return theme.empty(WAITING)
     every = [run_set.finals(column) for _, run_set, _, _ in styled]
     low, high = min(int(values.min()) for values in every), max(int(values.max()) for values in every)
-    width = -(-(high - low + 1) // _bar_count(sum(map(len, every))))
-    starts = np.arange(low, high + 1, width)
+    width = (high - low) // _bar_count(sum(map(len, every))) + 1
+    starts = np.arange(low, high + 1, width, dtype=np.int64)
     spans = [f"{start:,}" if width == 1 else f"{start:,} to {start + width - 1:,}" for start in starts.tolist()]
-    heights = [np.bincount((values - low) // width, minlength=len(starts)) for values in every]
+    heights = [np.bincount(((values - low) // width).astype(np.intp), minlength=len(starts)) for values in every]
     first = styled[0][1]
     title = f"{plain(quantities(first.model).get(column, column))} at {moment(first.model, first.times[-1])}"
     x = axis(title, showgrid=False, **({"dtick": 1, "range": [low - 2.5, high + 2.5]} if high - low < 6 else {}))
@@ -201,14 +203,14 @@ def extinction(run_sets: RunSet | Mapping[str, RunSet]) -> Figure:
         return theme.empty(WAITING)
     traces, first = [], styled[0][1]
     for label, run_set, colour, dash in styled:
-        found = run_set.extinction()
-        traces.append(
-            line(*_share_by(run_set, found.times), "all cells" if run_set is run_sets else label, colour, dash)
-        )
+        x, y = _share_by(run_set, run_set.extinction().times)
+        traces.append(line(x, y, "all cells" if run_set is run_sets else label, colour, dash))
     if first is run_sets and len(first.model.cell_types) > 1:
         for column, name, colour in population_columns(first.model)[:-1]:
             present = first.values(column) > 0
-            lost = np.logical_or.accumulate(present, axis=1) & ~np.logical_or.accumulate(present[:, ::-1], 1)[:, ::-1]
+            seen_by_then = np.logical_or.accumulate(present, axis=1)
+            seen_from_then = np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+            lost = seen_by_then & ~seen_from_then
             traces.append(line(first.times, lost.mean(axis=0), name, colour, "dot"))
     if not any(any(trace["y"]) for trace in traces):
         return theme.empty(f"No run died out by {moment(first.model, first.times[-1])}.")

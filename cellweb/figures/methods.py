@@ -10,6 +10,7 @@ from cellweb.figures.curves import product_columns
 from cellweb.figures.ensembles import WAITING, RunSet, as_list, line, mean_traces, over_time, quantities, with_note
 from cellweb.figures.theme import Figure, axis, figure, plain
 from cellweb.model.schema import Model
+from cellweb.model.text import Table
 
 METHOD_COLOURS = dict(zip(("PDM", "RRM", "mRRM"), theme.TYPE_COLOURS, strict=False))
 _DEATH_COLOURS = {"inhibited": "#1f83c4", "promoted": "#cc79a7", "spontaneous": "#7a6fd0"}  # the paper's hues
@@ -41,11 +42,15 @@ def overlaid(run_sets: Mapping[str, RunSet], column: str) -> Figure:
     for (label, run_set), dash in zip(run_sets.items(), _DASHES, strict=True):
         if len(run_set.runs):
             traces += mean_traces(run_set, column, label, METHOD_COLOURS[label], dash=dash)
-    return (
-        over_time(run_set.model, traces, quantities(run_set.model).get(column, column))
-        if traces
-        else theme.empty(WAITING)
-    )
+    if not traces:
+        return theme.empty(WAITING)
+    return over_time(run_set.model, traces, quantities(run_set.model).get(column, column))
+
+
+def _grouped(table: Table, by: str) -> dict[Any, Table]:
+    """The rows with each value of a column, in the order in which the values first come."""
+    values = dict.fromkeys(table[by].tolist())
+    return {value: {name: column[table[by] == value] for name, column in table.items()} for value in values}
 
 
 def _bars(method: str, x: list[Any], y: Any, **options: Any) -> dict[str, Any]:
@@ -58,10 +63,10 @@ def _bars(method: str, x: list[Any], y: Any, **options: Any) -> dict[str, Any]:
     } | options
 
 
-def waiting_times(model: Model, table: Any, total: float, state: str) -> Figure:
+def waiting_times(model: Model, table: Table, total: float, state: str) -> Figure:
     traces = [
         _bars(method, as_list((rows["from"] + rows["to"]) / 2), rows["density"])
-        for method, rows in table.groupby("method", sort=False)
+        for method, rows in _grouped(table, "method").items()
     ]
     x = np.linspace(0, table["to"].max(), 101)
     traces.append(line(x, total * np.exp(-total * x), f"Exp(a), a = {total:,.4g}", theme.NEUTRAL))
@@ -70,12 +75,12 @@ def waiting_times(model: Model, table: Any, total: float, state: str) -> Figure:
     return with_note(drawn, state)
 
 
-def frequencies(table: Any) -> Figure:
+def frequencies(table: Table) -> Figure:
     traces = []
-    for method, rows in table.groupby("method", sort=False):
+    for method, rows in _grouped(table, "method").items():
         errors = 1.96 * np.sqrt(rows["expected"] * (1 - rows["expected"]) / rows["draws"].sum())
         bars = {"array": as_list(errors), "thickness": 1, "width": 2, "color": theme.NEUTRAL}
-        traces.append(_bars(method, list(map(plain, rows["reaction"])), rows["share"], error_y=bars))
+        traces.append(_bars(method, list(map(plain, rows["reaction"].tolist())), rows["share"], error_y=bars))
     expected = {"name": "propensity ÷ a", "y": as_list(rows["expected"]), "marker": {"color": theme.NEUTRAL}}
     traces.append({"type": "bar", "x": traces[0]["x"], **expected})
     # The note is the axis's title, which makes way for slanted names.
@@ -84,8 +89,8 @@ def frequencies(table: Any) -> Figure:
     return figure(traces, x, axis("share of events", **_PERCENT), showlegend=True)
 
 
-def trials(table: Any) -> Figure:
-    if not len(table):
+def trials(table: Table) -> Figure:
+    if not len(table["occupancy"]):
         return theme.empty(WAITING)
     traces = [
         line(table["occupancy"], table["predicted"], "proposition 1", theme.NEUTRAL),
@@ -95,14 +100,14 @@ def trials(table: Any) -> Figure:
     return figure(traces, axis("sites filled", range=[0, 1.02], **_PERCENT), y, showlegend=True, hovermode="x")
 
 
-def running_times(table: Any) -> Figure:
-    if not len(table):
+def running_times(table: Table) -> Figure:
+    if not len(table["occupancy"]):
         return theme.empty(WAITING)
     looks = zip(theme.SPECIES_COLOURS, ("circle", "square", "diamond"), strict=False)
     traces = [
         line(rows["occupancy"], rows["ratio"], f"movement {rate:g}", colour, mode="lines+markers")
         | {"marker": {"symbol": symbol, "size": 7}}
-        for (rate, rows), (colour, symbol) in zip(table.groupby("movement", sort=False), looks, strict=False)
+        for (rate, rows), (colour, symbol) in zip(_grouped(table, "movement").items(), looks, strict=False)
     ]
     traces.append(line([0, 1], [1, 1], "as fast as the PDM", theme.NEUTRAL, "dash", hoverinfo="skip"))
     y = axis("running time, mRRM ÷ PDM", rangemode="tozero", hoverformat=".2f")

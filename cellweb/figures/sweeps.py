@@ -1,5 +1,6 @@
 """A sweep as a curve with error bars, or as a heatmap."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from cellweb.figures import theme
 from cellweb.figures.ensembles import as_list, end_time_title, line, moment, with_note
 from cellweb.figures.theme import Figure, axis, figure, plain
 from cellweb.model.schema import Model
+from cellweb.model.text import Table
 from cellweb.model.words import per_time
 
 _MOST_LOG_TICKS = 6
@@ -27,12 +29,12 @@ def _axis(model: Model, scale: Scale, **options: Any) -> dict[str, Any]:
     numbers = {"tickformat": "~%", "hoverformat": ".3~%"} if scale.kind == "density" else {"hoverformat": ".4~g"}
     spacing: dict[str, Any] = {"type": "linear"}
     if scale.log:  # Plotly's own labels between the powers of ten run into each other
-        ticks = scale.values[:: -(-len(scale.values) // _MOST_LOG_TICKS)].tolist()
+        ticks = scale.values[:: math.ceil(len(scale.values) / _MOST_LOG_TICKS)].tolist()
         spacing = {"type": "log", "tickvals": ticks, "tickformat": ".3~g"}
     return axis(plain(scale.label) + unit, **spacing | numbers, **options) | {"exponentformat": "power"}
 
 
-def sweep(model: Model, scales: Sequence[Scale], summary: Any, label: str, until: float, is_chance: bool) -> Figure:
+def sweep(model: Model, scales: Sequence[Scale], summary: Table, label: str, until: float, is_chance: bool) -> Figure:
     title = f"{plain(label)} {'by' if is_chance else 'at'} {moment(model, until)}"
     value = ".0%" if is_chance else ",.5~r"
     if len(scales) == 1:
@@ -40,17 +42,19 @@ def sweep(model: Model, scales: Sequence[Scale], summary: Any, label: str, until
     return _heatmap(model, scales, summary, title, value, is_chance)
 
 
-def end_times(model: Model, scales: Sequence[Scale], summary: Any) -> Figure:
+def end_times(model: Model, scales: Sequence[Scale], summary: Table) -> Figure:
     """Where some runs had not ended the mean is a lower bound, and is marked as one."""
-    going_on = (summary["runs"] - summary["ended"]).to_numpy()
+    going_on = summary["runs"] - summary["ended"]
     at_least = np.where(going_on > 0, "at least ", "")
-    counts = [f"{ended:,} of {runs:,} runs ended" for ended, runs in summary[["ended", "runs"]].to_numpy().tolist()]
+    counts = [
+        f"{ended:,} of {runs:,} runs ended" for ended, runs in zip(summary["ended"], summary["runs"], strict=True)
+    ]
     if len(scales) == 1:
         drawn = _curve(model, scales[0], summary, end_time_title(model), ",.4~r", is_chance=False)
         trace = drawn["data"][0]
         trace |= {"text": at_least.tolist(), "customdata": counts}
         trace["marker"] = {"size": 10, "symbol": np.where(going_on > 0, "triangle-up-open", "circle").tolist()}
-        trace["error_y"]["array"] = as_list(summary["sd"].where(going_on == 0))
+        trace["error_y"]["array"] = as_list(np.where(going_on == 0, summary["sd"], np.nan))
         trace["hovertemplate"] = "%{x}: %{text}%{y:,.4~r}<br>%{customdata}<extra></extra>"
         mark = "△"
     else:
@@ -69,7 +73,7 @@ def _grid(values: Any, scales: Sequence[Scale]) -> NDArray[Any]:
     return np.asarray(values).reshape(len(scales[0].values), len(scales[1].values)).T
 
 
-def _heatmap(model: Model, scales: Sequence[Scale], summary: Any, title: str, value: str, is_chance: bool) -> Figure:
+def _heatmap(model: Model, scales: Sequence[Scale], summary: Table, title: str, value: str, is_chance: bool) -> Figure:
     heatmap: dict[str, Any] = {
         "type": "heatmap",
         "x": scales[0].values.tolist(),
@@ -87,7 +91,7 @@ def _heatmap(model: Model, scales: Sequence[Scale], summary: Any, title: str, va
     return figure([heatmap], _axis(model, scales[0], showgrid=False), _axis(model, scales[1], showgrid=False))
 
 
-def _curve(model: Model, scale: Scale, summary: Any, title: str, value: str, is_chance: bool) -> Figure:
+def _curve(model: Model, scale: Scale, summary: Table, title: str, value: str, is_chance: bool) -> Figure:
     colour = theme.TYPE_COLOURS[0]
     trace = line(scale.values, summary["mean"], "mean", colour, mode="lines+markers", marker={"size": 8})
     trace["customdata"] = summary["runs"].tolist()

@@ -7,10 +7,13 @@ import csv
 from collections.abc import Iterable
 from contextlib import suppress
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas
+    from numpy.typing import NDArray
+
+Table = dict[str, "NDArray[Any]"]  # columns of one length, by name
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -76,13 +79,10 @@ def _needs_guard(text: str) -> bool:
     return bare.startswith(("\t", "\r", "\n")) or bare.lstrip().startswith(_FORMULA_STARTS)
 
 
-def to_csv(frame: pandas.DataFrame, header: bool = True) -> str:
-    """Write a table without its index: floats round-trip, text stays text, gaps are empty."""
-    columns = []
-    for _, column in frame.items():
-        cells = zip(column.tolist(), column.isna().tolist(), strict=True)
-        columns.append([None if missing else _safe(cell) for cell, missing in cells])
-    names = [[_safe(name) for name in frame.columns]] if header else []
+def to_csv(table: Table | pandas.DataFrame, header: bool = True) -> str:
+    """Write a table, or a frame without its index: floats round-trip, text stays text, gaps are empty."""
+    columns = [_cells(column) for _, column in table.items()]
+    names = [[_safe(name) for name in table]] if header else []
     return csv_lines([*names, *zip(*columns, strict=True)])
 
 
@@ -93,6 +93,17 @@ def csv_lines(rows: Iterable[Iterable[object]]) -> str:
     writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerows(rows)
     return "".join(line[:-2] + "\n" for line in lines)
+
+
+def _cells(column: Any) -> list[Any]:
+    """A gap is None, which the writer leaves empty."""
+    if hasattr(column, "isna"):  # pandas has several kinds of gap
+        gaps = column.isna().tolist()
+    elif column.dtype.kind in "iub":
+        return list(column.tolist())
+    else:
+        gaps = (column != column).tolist()  # NaN
+    return [None if is_gap else _safe(cell) for cell, is_gap in zip(column.tolist(), gaps, strict=True)]
 
 
 def _safe(cell: object) -> object:

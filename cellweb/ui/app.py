@@ -63,7 +63,7 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
     )
     app.layout = MantineProvider(layout(), theme=THEME, defaultColorScheme="auto")
     app.server.json = _Json(app.server)
-    registry, services = Registry(), Services(scheduler)
+    registry, services = Registry(), Services(lambda: _job_queue(scheduler))
     app.server.extensions["cellweb"] = registry, services
     app.server.register_blueprint(routes.blueprint(registry, services, room))
     app.server.register_blueprint(manual.blueprint())
@@ -82,6 +82,12 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
     if prefix != "/":
         app.server.wsgi_app = security.under_prefix(app.server.wsgi_app, prefix)
     return app
+
+
+def _job_queue(scheduler: str | None) -> Any:
+    from cellweb.hosts.server.threaded_queue import ThreadedQueue  # it loads the compiler
+
+    return ThreadedQueue(scheduler=scheduler)
 
 
 def _health(registry: Registry) -> tuple[dict[str, Any], int]:

@@ -19,6 +19,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from cellweb.figures import theme
 from cellweb.model.errors import cause_of
 from cellweb.model.text import BYTE_ORDER_MARK, to_csv
@@ -240,8 +242,9 @@ class JobControls:
 
 
 def as_file(name: str, content: Any) -> Values:
+    """For a dcc.Download: CSV of a table or a DataFrame, and JSON of any other dict."""
     stem = re.sub(r"\W+", "-", name.lower()).strip("-")[-80:] or "results"
-    if isinstance(content, dict):
+    if isinstance(content, dict) and not all(isinstance(column, np.ndarray) for column in content.values()):
         return {"filename": f"{stem}.json", "content": json.dumps(content, indent=2, ensure_ascii=False) + "\n"}
     return {"filename": f"{stem}.csv", "content": BYTE_ORDER_MARK + to_csv(content), "type": "text/csv"}
 

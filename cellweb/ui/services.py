@@ -9,6 +9,7 @@
 """
 
 import threading
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from cellweb.ui.slow_work import SlowWork
@@ -18,17 +19,17 @@ if TYPE_CHECKING:
 
 
 class Services:
-    """What the tabs share. The job queue loads pandas and the compiler, so it is made when it is first needed."""
+    """What the tabs share. The host's queue of jobs loads the engine, so it is made when it is first needed."""
 
-    def __init__(self, scheduler: str | None) -> None:
-        self._scheduler, self._lock = scheduler, threading.Lock()
+    def __init__(self, make_queue: Callable[[], "JobQueue"]) -> None:
+        self._make_queue = make_queue
         self._jobs: JobQueue | None = None
+        self._lock = threading.Lock()
         self.slow_work = SlowWork()
 
     @property
     def jobs(self) -> "JobQueue":
-        from cellweb.experiments.jobs import JobQueue
-
         with self._lock:
-            self._jobs = self._jobs or JobQueue(scheduler=self._scheduler)
+            if self._jobs is None:
+                self._jobs = self._make_queue()
             return self._jobs

@@ -1,6 +1,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -8,9 +9,9 @@ import cellweb
 from cellweb.experiments import experiment as experiment_module
 from cellweb.experiments.batches import Batch
 from cellweb.experiments.ensembles import Ensemble
-from cellweb.experiments.jobs import JobQueue
 from cellweb.experiments.sweeps import Axis, Sweep
 from cellweb.experiments.variables import Variable
+from cellweb.hosts.server.threaded_queue import ThreadedQueue
 from tests.experiments.cultures import LIVELY, OVERFULL, RESTLESS, closed_port, culture, death, eventually
 
 
@@ -18,7 +19,7 @@ from tests.experiments.cultures import LIVELY, OVERFULL, RESTLESS, closed_port, 
 def new_queue(tmp_path, monkeypatch):
     monkeypatch.setenv("CELLWEB_CACHE_DIR", str(tmp_path))
     queues = []
-    yield lambda **options: queues.append(JobQueue(**{"workers": 2} | options)) or queues[-1]
+    yield lambda **options: queues.append(ThreadedQueue(**{"workers": 2} | options)) or queues[-1]
     for jobs in queues:
         jobs.close()
 
@@ -58,7 +59,7 @@ def test_thirty_askers_compute_once_and_a_restarted_server_not_at_all(new_queue,
     assert answers[-1].cached
     expected = cellweb.ensemble(LIVELY, 30, 5, seed=1).table
     for answer in answers:
-        assert_frame_equal(answer.experiment.table(), expected)
+        assert_frame_equal(pd.DataFrame(answer.experiment.table()), expected)
 
 
 def test_whatever_changes_a_result_changes_its_key(monkeypatch):
@@ -77,7 +78,7 @@ def test_a_damaged_cache_is_computed_again(new_queue, tmp_path):
     stored.write_bytes(stored.read_bytes()[:-100])
     second = ended(jobs := new_queue(), jobs.submit(small()))
     assert (second.state, second.cached) == ("finished", False)
-    assert_frame_equal(second.experiment.table(), first.experiment.table())
+    assert_frame_equal(pd.DataFrame(second.experiment.table()), pd.DataFrame(first.experiment.table()))
 
 
 def test_cancel_keeps_exactly_the_runs_that_finished_and_caches_nothing(new_queue, tmp_path):
@@ -87,7 +88,7 @@ def test_cancel_keeps_exactly_the_runs_that_finished_and_caches_nothing(new_queu
     jobs.cancel(ticket)
     jobs.close()
     status = jobs.status(ticket)
-    table = status.experiment.table()
+    table = pd.DataFrame(status.experiment.table())
     assert (status.state, table["run"].nunique()) == ("cancelled", status.done)
     whole = cellweb.ensemble(RESTLESS, int(table["run"].max()) + 1, 200, 3, seed=1).table
     assert_frame_equal(table, whole[whole["run"].isin(table["run"])].reset_index(drop=True))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -18,7 +19,7 @@ def done(experiment):
 
 
 def means(experiment):
-    return experiment.summary().set_index(["model", "quantity", "time"])["mean"].sort_index()
+    return pd.DataFrame(experiment.summary()).set_index(["model", "quantity", "time"])["mean"].sort_index()
 
 
 def near(mean, sd):
@@ -57,9 +58,9 @@ def test_every_method_waits_and_chooses_by_the_propensities():
     assert len(set(np.concatenate(waits))) == 6000
     for drawn in waits:
         assert stats.kstest(drawn * experiment.propensities.sum(), "expon").pvalue > 1e-4
-    for _, rows in experiment.frequencies().groupby("method"):
+    for _, rows in pd.DataFrame(experiment.frequencies()).groupby("method"):
         assert stats.chisquare(rows["draws"], rows["expected"] * 2000).pvalue > 1e-4
-    bins = experiment.waiting_times()
+    bins = pd.DataFrame(experiment.waiting_times())
     expected = 2000 * bins["expected"] * (bins["to"] - bins["from"])
     assert (abs(bins["draws"] - expected) < 4.5 * np.sqrt(expected)).all()
     recalled = Equivalence(experiment.model, 2, 3, seed=1)
@@ -91,18 +92,18 @@ def test_a_frozen_state_has_the_propensities_of_the_run(model):
 def test_missing_draws_are_explained(model, message):
     experiment = done(Equivalence(model, 0.1, 1, 2, seed=1))
     assert message in experiment.figures()["waits"]["layout"]["annotations"][0]["text"]
-    assert experiment.frequencies().empty
+    assert pd.DataFrame(experiment.frequencies()).empty
 
 
 def test_measured_trials_follow_proposition_one():
-    table = done(TrialCounts()).summary()
+    table = pd.DataFrame(done(TrialCounts()).summary())
     assert table["occupancy"].iloc[0] < 0.1 < 0.99 < table["occupancy"].iloc[-1]
     assert table["measured"].iloc[-1] > 100
     assert (abs(table["measured"] / table["predicted"] - 1) < 4.5 / np.sqrt(table["events"])).all()
 
 
 def test_running_times_cover_the_papers_grid():
-    table = done(RunningTimes(runs=1)).table()
+    table = pd.DataFrame(done(RunningTimes(runs=1)).table())
     grid = [[movement, percent / 100] for movement in (1, 0.5, 0) for percent in range(5, 100, 5)]
     assert table[["movement", "occupancy"]].to_numpy().tolist() == grid
     assert table["ratio"].tolist() == (table["mrrm_seconds"] / table["pdm_seconds"]).tolist()

@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 
 from cellweb.experiments.execution.pools import ThreadPool
@@ -42,7 +43,7 @@ def test_the_record_of_a_sweep_of_a_reach_and_a_repulsion_gives_its_table_again(
     again = experiment_of(read_record(json.dumps(sweep.provenance())))
     for experiment in (sweep, again):
         experiment.compute(ThreadPool(1))
-    assert again.table().to_csv() == sweep.table().to_csv()
+    assert pd.DataFrame(again.table()).to_csv() == pd.DataFrame(sweep.table()).to_csv()
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from cellweb.experiments.ensembles import Comparison, Ensemble
 from cellweb.experiments.execution.pools import ThreadPool
-from cellweb.experiments.statistics import wilson_interval
+from cellweb.experiments.statistics import mean_and_sd, wilson_interval
 from cellweb.figures import ensembles as figures
 from cellweb.model.text import to_csv
 from tests.experiments.cultures import LIVELY, culture, death, division
@@ -45,14 +46,17 @@ def test_a_culture_that_is_seeded_again_is_not_extinct():
 def test_jammed_runs_stay_in_the_statistics():
     ensemble = done(Ensemble(culture(division(), size=(3, 3), cells=1), 200, 25, seed=1))
     assert ensemble.run_set().reasons() == {"jammed": 25}
-    last = ensemble.summary().query("quantity == 'cells'").iloc[-1]
+    last = pd.DataFrame(ensemble.summary()).query("quantity == 'cells'").iloc[-1]
     assert last[["runs", "mean", "sd", "low", "high"]].tolist() == [25, 9, 0, 9, 9]
-    assert (ensemble.outcomes()["end_time"] < 200).all()
+    assert (pd.DataFrame(ensemble.outcomes())["end_time"] < 200).all()
 
 
 def test_the_summary_is_that_of_the_table():
     ensemble = done(Ensemble(LIVELY, 5, 30, 6, seed=1))
-    cells, summary = ensemble.table().groupby("time")["cells"], ensemble.summary().query("quantity == 'cells'")
+    cells, summary = (
+        pd.DataFrame(ensemble.table()).groupby("time")["cells"],
+        pd.DataFrame(ensemble.summary()).query("quantity == 'cells'"),
+    )
     expected = {"mean": cells.mean(), "sd": cells.std(), "low": cells.quantile(0.05), "high": cells.quantile(0.95)}
     for column, values in expected.items():
         assert summary[column].tolist() == pytest.approx(values.tolist())
@@ -64,15 +68,27 @@ def test_the_limits_of_a_chance_are_wilsons(successes, tries):
     assert wilson_interval(successes, tries) == pytest.approx(tuple(expected), abs=1e-6)
 
 
+def test_groups_have_the_mean_and_deviation_that_scipy_finds():
+    groups = np.repeat([0, 1, 3], [50, 2, 1])
+    values = 1e9 + np.random.default_rng(1).normal(size=len(groups))  # a sum of their squares would lose the spread
+    means, sds = mean_and_sd(values, groups, 4)
+    for group in (0, 1):
+        expected = stats.describe(values[groups == group])
+        assert (means[group], sds[group] ** 2) == pytest.approx((expected.mean, expected.variance), rel=1e-9)
+    assert means[3] == values[-1]
+    assert np.isnan([means[2], *sds[2:]]).all()
+
+
 def test_a_comparison_holds_each_models_own_ensemble():
     other = culture(division() | {"produces": {"food": 1}}, species=[{"name": "food"}])
     comparison = done(Comparison({"=cmd()": LIVELY, "<b>fed": other}, 3, 8, 4, seed=4))
-    table = comparison.table()
+    table = pd.DataFrame(comparison.table())
     for label, model in zip(comparison.labels, (LIVELY, other), strict=True):
-        alone = done(Ensemble(model, 3, 8, 4, seed=4)).table()
+        alone = pd.DataFrame(done(Ensemble(model, 3, 8, 4, seed=4)).table())
         assert table[table["model"] == label][list(alone)].to_numpy().tolist() == alone.to_numpy().tolist()
     assert table["amount_food"].isna().tolist() == (table["model"] == "=cmd()").tolist()
-    assert to_csv(table).splitlines()[1].startswith("'=cmd(),0,")
+    assert {type(amount) for amount in comparison.table()["amount_food"]} == {type(None), int}
+    assert to_csv(comparison.table()).splitlines()[1].startswith("'=cmd(),0,")
     assert [trace["name"] for trace in figures.curves(comparison.run_sets(), "amount_food")["data"]] == [
         "&lt;b&gt;fed"
     ] * 2

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import cellweb
@@ -22,17 +23,17 @@ def grid():
 
 
 def test_every_point_has_the_binomial_mean_of_its_own_values(grid):
-    summary = grid.summary()
+    summary = pd.DataFrame(grid.summary())
     assert summary[["rate_death", "density"]].to_numpy().tolist() == [[r, d] for r in (0.1, 1, 10) for d in (0.2, 0.8)]
     cells, alive = 100 * summary["density"], np.exp(-0.5 * summary["rate_death"])
     assert (abs(summary["mean"] - cells * alive) < 4 * np.sqrt(cells * alive * (1 - alive) / 200)).all()
     gone = (1 - alive) ** cells
-    assert (abs(grid.summary("extinct")["mean"] - gone) <= 4 * np.sqrt(gone * (1 - gone) / 200)).all()
+    assert (abs(pd.DataFrame(grid.summary("extinct"))["mean"] - gone) <= 4 * np.sqrt(gone * (1 - gone) / 200)).all()
 
 
 def test_the_heatmap_puts_each_mean_of_the_table_at_its_values(grid):
     drawn = grid.figure()
-    heatmap, means = drawn["data"][0], grid.table().groupby(["rate_death", "density"])["cells"].mean()
+    heatmap, means = drawn["data"][0], pd.DataFrame(grid.table()).groupby(["rate_death", "density"])["cells"].mean()
     plotted = {(x, y): heatmap["z"][j][i] for i, x in enumerate(heatmap["x"]) for j, y in enumerate(heatmap["y"])}
     assert plotted == pytest.approx(means.to_dict())
     assert (drawn["layout"]["xaxis"]["type"], drawn["layout"]["yaxis"]["type"]) == ("log", "linear")
@@ -41,7 +42,7 @@ def test_the_heatmap_puts_each_mean_of_the_table_at_its_values(grid):
 def test_end_times_are_swept_and_marked_as_lower_bounds_where_runs_had_not_ended(grid):
     sweep = Sweep(culture(death(), cells=1), [Axis(DEATH, 0, 20, 3)], 0.4, 400, seed=1)
     sweep.compute(ThreadPool())
-    summary, table = sweep.summary("end_time"), sweep.table()
+    summary, table = pd.DataFrame(sweep.summary("end_time")), pd.DataFrame(sweep.table())
     assert summary["ended"].tolist() == (table["reason"] != "").groupby(table["rate_death"]).sum().tolist()
     # The mean of an exponential wait that is left off at 0.4, whose deviation is below the wait's own.
     for rate, mean in summary[["rate_death", "mean"]].to_numpy()[1:]:
@@ -58,7 +59,7 @@ def test_the_model_of_a_point_repeats_its_first_run(grid):
     point = grid.nearest_point([1.0000001, "0.8"])
     assert grid.values_at(point) == {"death rate": 1, "initial density": 0.8}
     last = cellweb.simulate(files.to_document(grid.model_at(point)), 0.5).table.iloc[-1]
-    row = grid.table().query("rate_death == 1 and density == 0.8 and run == 0").iloc[0]
+    row = pd.DataFrame(grid.table()).query("rate_death == 1 and density == 0.8 and run == 0").iloc[0]
     assert row[last.index].tolist() == last.tolist()
 
 
@@ -67,7 +68,12 @@ def test_a_varied_value_beats_a_switch_and_a_change_at_time_zero():
     model = culture(death() | {"enabled": False}, species=[{"name": "drug"}], schedule=schedule)
     sweep = Sweep(model, [Axis(DEATH, 0, 99, 2), Axis(Variable("amount", "drug"), 5, 6, 4)], 1, 1, seed=1)
     sweep.compute(ThreadPool())
-    assert sweep.table()[["cells", "amount_drug"]].to_numpy().tolist() == [[20, 5], [20, 6], [0, 5], [0, 6]]
+    assert pd.DataFrame(sweep.table())[["cells", "amount_drug"]].to_numpy().tolist() == [
+        [20, 5],
+        [20, 6],
+        [0, 5],
+        [0, 6],
+    ]
 
 
 def test_density_keeps_walls_and_the_mix_of_types():
@@ -118,8 +124,8 @@ def test_points_that_share_a_simulation_run_as_each_would_alone():
     sweep.compute(ThreadPool())
     for point in range(sweep.count):
         alone = cellweb.ensemble(sweep.variant(point), 2, times=[1.5], seed=1, workers=1)
-        assert sweep.run_set(point).table().equals(alone.table)
-        assert sweep.run_set(point).ends().equals(alone.ends)
+        assert pd.DataFrame(sweep.run_set(point).table()).equals(alone.table)
+        assert pd.DataFrame(sweep.run_set(point).ends()).equals(alone.ends)
 
 
 def test_a_reach_and_a_strength_are_swept_as_if_they_had_been_written():
@@ -127,7 +133,7 @@ def test_a_reach_and_a_strength_are_swept_as_if_they_had_been_written():
     varied = [find_variable(files.load(document), name) for name in ("reach_division", "adhesion_killer_wall")]
     sweep = Sweep(document, [Axis(varied[0], 1, 4, 2), Axis(varied[1], -2, 2, 2)], 4, 2, seed=1)
     sweep.compute(ThreadPool())
-    table = sweep.table()
+    table = pd.DataFrame(sweep.table())
     assert table["events"].nunique() > 4
     for (reach, strength), rows in table.groupby(["reach_division", "adhesion_killer_wall"]):
         document["reactions"][0]["reach"], document["adhesion"][1]["strength"] = int(reach), float(strength)

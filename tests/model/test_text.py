@@ -2,6 +2,7 @@ import csv
 import io
 import random
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -53,3 +54,8 @@ def test_csv_keeps_separators_inside_their_cell():
     names = ['a,"b"', "c\nd", "e\r=f"]
     rows = csv.reader(io.StringIO(to_csv(pd.DataFrame({"name": names})), newline=""))
     assert [row[0] for row in rows] == ["name", *names]
+
+
+def test_plain_columns_are_written_as_their_frame_is():
+    table = {"=a": np.array(["@b", "β"]), "value": np.array([np.nan, 0.1 + 0.2]), "count": np.array([-1, None])}
+    assert to_csv(table) == to_csv(pd.DataFrame(table)) == "'=a,value,count\n'@b,,-1\nβ,0.30000000000000004,\n"

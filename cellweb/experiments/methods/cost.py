@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
 from cellweb.engine.simulation import Simulation
-from cellweb.experiments import arguments
+from cellweb.experiments import arguments, tables
 from cellweb.experiments.ensembles import Ensemble
 from cellweb.experiments.execution.pools import Interrupted, Pool
 from cellweb.experiments.experiment import Arrays, Experiment
 from cellweb.experiments.methods.paper import dividing
+from cellweb.experiments.tables import Table
 from cellweb.figures import methods as figures
 from cellweb.figures.theme import Figure
 from cellweb.model.files import to_document
@@ -27,7 +27,7 @@ _FULLEST = 0.998  # beyond this there are too few events to count
 
 
 def filling(movement: float, percent: int) -> Model:
-    moves = [{"name": "movement", "action": "move", "rate": movement}] * (movement > 0)
+    moves = [{"name": "movement", "action": "move", "rate": movement}] if movement else []
     return dividing(SIDE, SIDE**2 * percent // 100, moves)
 
 
@@ -37,13 +37,13 @@ class TrialCounts(Ensemble):
     def __init__(self, runs: Any = 10, seed: Any = 1) -> None:
         super().__init__(filling(1, 5), 15, runs, 50 * _SAMPLES_TO_A_POINT + 1, seed, "pdm")
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self) -> Table:
         """A row for each stretch of time, pooled over the runs. With only contact-inhibited reactions, proposition 1
         is 4N / Σ j Nⱼ, whatever the rates.
         """
         run_set = self.run_set()
         if not len(run_set.runs):
-            return pd.DataFrame(columns=["time", "occupancy", "events", "trials", "measured", "predicted"], dtype=float)
+            return tables.empty("time", "occupancy", "events", "trials", "measured", "predicted")
 
         def over_stretches(series: Any) -> Any:
             return ((series[1:] + series[:-1]) / 2).reshape(-1, _SAMPLES_TO_A_POINT).mean(axis=1)
@@ -51,9 +51,10 @@ class TrialCounts(Ensemble):
         cells = over_stretches(run_set.values("cells").mean(axis=0))
         room = over_stretches(sum(j / 4 * run_set.values(f"class_{j}").mean(axis=0) for j in range(1, 5)))
         made = {name: np.diff(run_set.values(name).sum(axis=0)[::_SAMPLES_TO_A_POINT]) for name in ("events", "trials")}
-        table = pd.DataFrame({"time": over_stretches(self.times), "occupancy": cells / SIDE**2, **made})
-        table = table.assign(measured=table["trials"] / table["events"], predicted=pd.Series(cells) / room)
-        return table[table["occupancy"] <= _FULLEST]
+        table = {"time": over_stretches(self.times), "occupancy": cells / SIDE**2, **made}
+        with np.errstate(divide="ignore", invalid="ignore"):  # a full lattice has neither events nor room
+            table |= {"measured": made["trials"] / made["events"], "predicted": cells / room}
+        return tables.rows_where(table, table["occupancy"] <= _FULLEST)
 
     def figures(self) -> dict[str, Figure]:
         return {"trials": figures.trials(self.summary())}
@@ -108,14 +109,16 @@ class RunningTimes(Experiment):
                 self.seconds[race.movement, race.percent, race.runs[: len(seconds)]] = seconds
             self.done += len(TIMED) * len(seconds)
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> Table:
+        names = "movement", "occupancy", "runs", "pdm_seconds", "mrrm_seconds", "ratio"
         rows = []
-        for (movement, percent), _ in np.ndenumerate(self.seconds[..., 0, 0]):
-            timed = self.seconds[movement, percent]
-            if len(timed := timed[~np.isnan(timed).any(axis=1)]):
+        for movement, percent in np.ndindex(len(MOVEMENTS), len(PERCENTS)):
+            seconds = self.seconds[movement, percent]
+            timed = seconds[~np.isnan(seconds).any(axis=1)]
+            if len(timed):
                 pdm, mrrm = np.median(timed, axis=0)
                 rows.append((MOVEMENTS[movement], PERCENTS[percent] / 100, len(timed), pdm, mrrm, mrrm / pdm))
-        return pd.DataFrame(rows, columns=["movement", "occupancy", "runs", "pdm_seconds", "mrrm_seconds", "ratio"])
+        return {name: np.array([row[place] for row in rows]) for place, name in enumerate(names)}
 
     summary = table
 

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cellweb.engine.simulation import Simulation
+from cellweb.experiments import tables
 from cellweb.experiments.batches import packed, unpacked
 from cellweb.experiments.ensembles import Comparison
 from cellweb.experiments.execution.pools import Interrupted, Pool
 from cellweb.experiments.experiment import Arrays
+from cellweb.experiments.tables import Table
 from cellweb.figures import ensembles
 from cellweb.figures import methods as figures
 from cellweb.figures.theme import Figure, empty
@@ -104,7 +105,10 @@ class _Draws:
 
 
 class Equivalence(Comparison):
-    """An ensemble under each method, then up to DRAWS next events under each from run 0 at `state_time`."""
+    """An ensemble under each method, then up to DRAWS next events under each from run 0 at `state_time`.
+
+    Only `compute` draws those events, so this needs a pool.
+    """
 
     def __init__(self, model: Any, until: Any, runs: Any = 30, samples: Any = 101, seed: Any = None) -> None:
         self.model: Model = load(model)
@@ -116,48 +120,61 @@ class Equivalence(Comparison):
 
     def compute(self, pool: Pool) -> None:
         super().compute(pool)
-        if self.model.lattice.sites <= MOST_SITES:
-            # Halfway through its events, a run is neither as seeded nor at rest.
-            events = self.run_set().values("events")[0]
-            middle = min(int(events.searchsorted(events[-1] / 2)), len(events) - 1)
-            times = tuple(dict.fromkeys(self.times[[middle, middle // 2, 0]].tolist()))
-            freeze = _Freeze(packed(self.models[0]), self.seed, times, pool.max_sites)
-            [(_, (self.state_time, self.propensities, state))] = pool.map([freeze])
-            firsts = range(0, min(DRAWS, _SITES_LAID // self.model.lattice.sites) if state else 0, _DRAWS_AT_ONCE)
-            for task, drawn in pool.map(_Draws(state, self.seed, m, f) for f in firsts for m in range(len(METHODS))):
-                more = np.array([(task.method, *draw) for draw in drawn if draw[1] >= 0]).reshape(-1, 3)
-                self.draws = np.concatenate([self.draws, more])
+        if self.model.lattice.sites <= MOST_SITES and (state := self._freeze(pool)):
+            self._draw_events(pool, state)
         self.complete = True
+
+    def _freeze(self, pool: Pool) -> str:
+        """Halfway through its events, a run is neither as seeded nor at rest."""
+        events = self.run_set().values("events")[0]
+        middle = min(int(events.searchsorted(events[-1] / 2)), len(events) - 1)
+        times = tuple(dict.fromkeys(self.times[[middle, middle // 2, 0]].tolist()))
+        [(_, found)] = pool.map([_Freeze(packed(self.models[0]), self.seed, times, pool.max_sites)])
+        self.state_time, self.propensities, state = found
+        return str(state)
+
+    def _draw_events(self, pool: Pool, state: str) -> None:
+        draws = min(DRAWS, _SITES_LAID // self.model.lattice.sites)
+        firsts = range(0, draws, _DRAWS_AT_ONCE)
+        tasks = (_Draws(state, self.seed, method, first) for first in firsts for method in range(len(METHODS)))
+        for task, drawn in pool.map(tasks):
+            more = [(task.method, wait, reaction) for wait, reaction in drawn if reaction >= 0]
+            self.draws = np.concatenate([self.draws, np.reshape(more, (-1, 3))])
 
     def _drawn(self, method: int) -> NDArray[Any]:
         return self.draws[self.draws[:, 0] == method]
 
-    def waiting_times(self) -> pd.DataFrame:
+    def waiting_times(self) -> Table:
         """A histogram for each method, as a density, beside that of Exp(a) over the same bins."""
-        parts = [pd.DataFrame(columns=["method", "from", "to", "draws", "density", "expected"])]
+        parts = []
+        total = self.propensities.sum()
         for number, label in enumerate(METHODS):
             if len(waits := self._drawn(number)[:, 1]):
-                edges = np.linspace(0, _LONGEST / (total := self.propensities.sum()), _BINS + 1)
-                counts, expected = np.histogram(waits, edges)[0], -np.diff(np.exp(-total * edges)) / edges[1]
-                found = {"draws": counts, "density": counts / len(waits) / edges[1], "expected": expected}
-                parts.append(pd.DataFrame({"method": label, "from": edges[:-1], "to": edges[1:], **found}))
-        return pd.concat(parts[1:] or parts, ignore_index=True)
+                edges = np.linspace(0, _LONGEST / total, _BINS + 1)
+                width = edges[1]
+                counts = np.histogram(waits, edges)[0]
+                expected = -np.diff(np.exp(-total * edges)) / width
+                found = {"draws": counts, "density": counts / len(waits) / width, "expected": expected}
+                parts.append(tables.table_of({"method": label, "from": edges[:-1], "to": edges[1:], **found}))
+        return tables.concatenated(parts) or tables.empty("method", "from", "to", "draws", "density", "expected")
 
-    def frequencies(self) -> pd.DataFrame:
+    def frequencies(self) -> Table:
         """How often each reaction came next under each method, beside its share of the propensities."""
-        parts = [pd.DataFrame(columns=["method", "reaction", "draws", "share", "expected"])]
+        parts = []
         for number, label in enumerate(METHODS):
             if len(picked := self._drawn(number)[:, 2].astype(int)):
-                counts, expected = np.bincount(picked, minlength=len(self.propensities)), self.propensities
-                found = {"draws": counts, "share": counts / len(picked), "expected": expected / expected.sum()}
-                parts.append(pd.DataFrame({"method": label, "reaction": self.model.reaction_names, **found}))
-        return pd.concat(parts[1:] or parts, ignore_index=True)
+                counts = np.bincount(picked, minlength=len(self.propensities))
+                expected = self.propensities / self.propensities.sum()
+                found = {"draws": counts, "share": counts / len(picked), "expected": expected}
+                parts.append(tables.table_of({"method": label, "reaction": self.model.reaction_names, **found}))
+        return tables.concatenated(parts) or tables.empty("method", "reaction", "draws", "share", "expected")
 
     def figures(self, quantity: str = "cells") -> dict[str, Figure]:
         drawn = {"curves": figures.overlaid(self.run_sets(), quantity)}
         if len(self.draws):
             state = f"from the state of one run at {ensembles.moment(self.model, self.state_time)}"
-            state += ", molecules held still" * bool(self.model.spatial_names)
+            if self.model.spatial_names:
+                state += ", molecules held still"
             waits = figures.waiting_times(self.model, self.waiting_times(), self.propensities.sum(), state)
             return drawn | {"waits": waits, "events": figures.frequencies(self.frequencies())}
         message = "Single events are drawn once the runs have finished."

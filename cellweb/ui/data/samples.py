@@ -32,9 +32,11 @@ def sample_runs(model: Model) -> "Ensemble":
 
 def simulated_counts(runs: "Ensemble") -> tuple[bytes, str]:
     """A CSV file as a laboratory might save it, from the finished `sample_runs`, and how it was made."""
+    import pandas as pd
+
     from cellweb.fitting.problem.influence import influential
 
-    model, table = runs.model, runs.table()
+    model, table = runs.model, pd.DataFrame(runs.table())
     if not table["cells"].any():
         raise ValueError("This model has no cells to count. Add some in Simulate, or open an example.")
     counts = table["cells"] * (1 + _NOISE * np.random.default_rng(1).standard_normal(len(table)))

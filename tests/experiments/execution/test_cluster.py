@@ -20,7 +20,7 @@ from cellweb.experiments.ensembles import Ensemble
 from cellweb.experiments.execution import cluster
 from cellweb.experiments.execution.choice import pool_for
 from cellweb.experiments.execution.pools import perform_elsewhere
-from cellweb.experiments.jobs import JobQueue
+from cellweb.hosts.server.threaded_queue import ThreadedQueue
 from tests.experiments.cultures import LIVELY, RESTLESS, eventually
 from tests.serving import ROOT
 
@@ -80,13 +80,13 @@ def test_a_cluster_gives_the_local_table_by_every_route_and_after_losing_a_worke
     assert tables[0]["events"].nunique() > 4
 
     # Cancel frees both workers from endless runs, or the next experiment would never get them.
-    jobs = JobQueue(scheduler=address)
+    jobs = ThreadedQueue(scheduler=address)
     ticket = jobs.submit(Ensemble(RESTLESS, 1e12, 4, seed=1))
     eventually(lambda: len(busy(scheduler)) == 2)
     assert jobs.cancel(ticket).state == "cancelled"
     ticket = jobs.submit(Ensemble(LIVELY, 5, 20, seed=71))
     eventually(lambda: jobs.status(ticket).state != "running")
-    assert_frame_equal(jobs.status(ticket).experiment.table(), local)
+    assert_frame_equal(pd.DataFrame(jobs.status(ticket).experiment.table()), local)
     jobs.close()
 
     ensemble, pool, killed_at = Ensemble(RESTLESS, 400, 30, 5, seed=2), pool_for(executor=client), []
@@ -100,7 +100,7 @@ def test_a_cluster_gives_the_local_table_by_every_route_and_after_losing_a_worke
     ensemble.compute(pool)
     assert 0 < killed_at[0] < 30
     assert len(client.nthreads()) == 1
-    assert_frame_equal(ensemble.table(), cellweb.ensemble(RESTLESS, 30, 400, 5, seed=2).table)
+    assert_frame_equal(pd.DataFrame(ensemble.table()), cellweb.ensemble(RESTLESS, 30, 400, 5, seed=2).table)
 
 
 def test_a_scheduler_is_reached_from_a_thread_that_runs_an_event_loop(scheduler):

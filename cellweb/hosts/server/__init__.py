@@ -1,0 +1,1 @@
+"""The host of an installed cellweb: Flask, waitress, threads and the cache."""
