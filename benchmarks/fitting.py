@@ -172,19 +172,25 @@ def fitted(model, rates, curves, number, workers):
 
 def coverage(kind, numbers):
     """Prints a line for each thing that is estimated, and gives the lowest coverage."""
-    logs, warned, began = defaultdict(list), 0, time.process_time()
+    logs = defaultdict(list)  # of the low end, the estimate and the high end, each over the truth
+    warned = 0
+    began = time.process_time()
     for number in numbers:
         model, rates, curves, others = KINDS[kind](np.random.default_rng(number))
         fit = fitted(model, rates, curves, number, 1)
-        truths, warned = {f"{name} rate": rate for name, rate in rates.items()} | others, warned + bool(fit.warnings())
+        if fit.warnings():
+            warned += 1
+        truths = {f"{name} rate": rate for name, rate in rates.items()} | others
         for row in Answer(fit).table().to_dict("records"):
             if truth := truths.get((row.get("condition"), row["quantity"]), truths.get(row["quantity"])):
                 logs[row["quantity"]].append(np.log([row[key] / truth for key in ("low", "estimate", "high")]))
-    seconds, lowest = (time.process_time() - began) / len(numbers), 1
+    seconds = (time.process_time() - began) / len(numbers)
+    lowest = 1
     print(f"{kind}: {seconds:.1f} processor seconds each; {warned} of {len(numbers)} fits gave a warning")
     for name, found in logs.items():
         low, error, high = np.array(found).T
-        covered, half_widths = (low <= 0) & (high >= 0), (high - low) / 2
+        covered = (low <= 0) & (high >= 0)
+        half_widths = (high - low) / 2
         lowest = min(lowest, covered.mean())
         print(
             f"  {name:30} covered {covered.sum()} of {len(covered)}  "

@@ -47,7 +47,8 @@ def _matches(given: list[str] | None) -> dict[str, str]:
 def handle(args: argparse.Namespace) -> None:
     from cellweb.model.files import load, to_text
 
-    model, matches = load(args.model), _matches(args.match)
+    model = load(args.model)
+    matches = _matches(args.match)
     for out in (args.out, args.method_out, args.model_out):
         shared.check_out(out, args.model, args.file, *filter(None, [args.plate_map]))
     from cellweb.experiments.variables import find_variable
@@ -58,7 +59,8 @@ def handle(args: argparse.Namespace) -> None:
     varied = [find_variable(model, name) for name in args.vary]
     reading = data.read_from_args(args)
     curves = Curves.of(reading, args.only, args.since, args.until, args.full, args.scale, args.by, matches)
-    fit = Fit(model, curves, varied, args.seed, args.method, not args.keep_seeding, QUICK if args.quick else CANDIDATES)
+    candidates = QUICK if args.quick else CANDIDATES
+    fit = Fit(model, curves, varied, args.seed, args.method, not args.keep_seeding, candidates)
     for note in fit.notes:
         shared.say(note)
     shared.compute(fit, args)
@@ -77,9 +79,12 @@ def handle(args: argparse.Namespace) -> None:
     if args.method_out:
         Path(args.method_out).write_text(answer.method() + "\n", encoding="utf-8")
     if args.model_out:
-        fitted, told = fit.fitted_model(), f"The model has the rates of {quoted(fit.conditions[0])}." * bool(args.by)
-        if found := next((each for each in answer.dose_responses if each.pinned), None):
-            fitted, told = answer.with_drug(found)
+        pinned = [response for response in answer.dose_responses if response.pinned]
+        if pinned:
+            fitted, told = answer.with_drug(pinned[0])
+        else:
+            fitted = fit.fitted_model()
+            told = f"The model has the rates of {quoted(fit.conditions[0])}." if args.by else ""
         Path(args.model_out).write_text(to_text(fitted), encoding="utf-8")
         if told:
             shared.say(told)

@@ -1,5 +1,6 @@
 """A fit's bands over the measurements, its conditions side by side, and a rate against the dose."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +13,7 @@ from cellweb.figures.theme import Figure, axis, figure, plain
 from cellweb.model.schema import Model
 
 _MOST_MARKERS = 3000
+_MOST_NAMES = 24  # along an axis
 _BAND_NOTE = "where 95% of measurements should fall"
 _BLUE = theme.TYPE_COLOURS[0]
 
@@ -30,23 +32,26 @@ def _dots(rows: Any, along: str, name: str, colour: str, most: int) -> Trace:
     """Where they would be very many, their means."""
     if len(rows) > most:
         rows = rows.groupby(along, as_index=False)["value"].mean()
-        rows = rows[:: -(-len(rows) // most)]
+        rows = rows[:: math.ceil(len(rows) / most)]
     look = {"mode": "markers", "marker": {"color": theme.faded(colour, 0.65), "size": 4}, "showlegend": False}
     return line(rows[along], rows["value"], name, colour, meta={"role": "measured"}, yhoverformat=",.4~r") | look
 
 
 def curves(model: Model, data: Any, bands: Any, by: str, title: str, doses: dict[str, float] | None = None) -> Figure:
     """A colour for each value of the column `by`, which both tables have."""
-    names, axes = list(data[by].unique()), (axis(theme.time_title(model)), axis(plain(title), rangemode="tozero"))
+    names = list(data[by].unique())
+    axes = axis(theme.time_title(model)), axis(plain(title), rangemode="tozero")
     if len(names) == 1:
         points = [measured(s["name"], s["time"], s["value"], first=not n) for n, s in enumerate(few_series(data))]
-        drawn = with_legend(
-            figure([*_fitted(bands, "time", "fitted", theme.type_colours(model)[0]), *points], *axes), 2
-        )
+        fitted = _fitted(bands, "time", "fitted", theme.type_colours(model)[0])
+        drawn = with_legend(figure([*fitted, *points], *axes), 2)
         return with_note(drawn, f"band: {_BAND_NOTE}") if len(bands) else drawn
-    note = "dots: measured" + f" · bands: {_BAND_NOTE}" * bool(len(bands))
+    note = "dots: measured"
+    if len(bands):
+        note += f" · bands: {_BAND_NOTE}"
     if len(names) > MOST_COLOURED:
-        names, note = names[:MOST_COLOURED], f"the first {MOST_COLOURED} of {len(names):,} conditions · {note}"
+        note = f"the first {MOST_COLOURED} of {len(names):,} conditions · {note}"
+        names = names[:MOST_COLOURED]
     colours = colours_of(names, doses)
     names = list(colours)
     if by == "of":
@@ -61,9 +66,11 @@ def curves(model: Model, data: Any, bands: Any, by: str, title: str, doses: dict
 
 def profiles(model: Model, data: Any, bands: Any, times: Any, title: str, equation: Any = None) -> Figure:
     """A colour for each time. `equation` has positions, and the Fisher–KPP profiles there as [time, position]."""
-    traces, nearest = [], np.abs(data["time"].to_numpy()[:, None] - times).argmin(axis=1)
+    nearest = np.abs(data["time"].to_numpy()[:, None] - times).argmin(axis=1)
+    unit = theme.short_time_unit(model)
+    traces = []
     for number, (time, colour) in enumerate(zip(times, ramp(len(times)), strict=True)):
-        name = f"{time:.4g} {unit}" if (unit := theme.short_time_unit(model)) else f"time {time:.4g}"
+        name = f"{time:.4g} {unit}" if unit else f"time {time:.4g}"
         traces += _fitted(bands[bands["time"] == time], "position", name, colour)
         traces.append(_dots(data[nearest == number], "position", name, colour, _MOST_MARKERS // len(times)))
         if equation and number:
@@ -71,7 +78,9 @@ def profiles(model: Model, data: Any, bands: Any, times: Any, title: str, equati
                 line(equation[0], equation[1][number], name, colour, "dot", showlegend=False, hoverinfo="skip")
             )
     drawn = figure(traces, axis("position (µm)"), axis(plain(title), rangemode="tozero"))
-    note = "dots: measured · lines and 95% bands: the lattice" + " · dotted: Fisher–KPP" * bool(equation)
+    note = "dots: measured · lines and 95% bands: the lattice"
+    if equation:
+        note += " · dotted: Fisher–KPP"
     return with_note(with_legend(drawn, len(times)), note)
 
 
@@ -99,13 +108,29 @@ def _intervals(table: Any, along: str) -> Trace:
 
 def conditions(table: Any, title: str) -> Figure:
     """`table` has the columns condition, estimate, low, high and pinned. Names read best across, so each has a row."""
-    rows, step = list(range(len(table))), -(-len(table) // 24) or 1
+    rows = list(range(len(table)))
+    step = max(1, math.ceil(len(table) / _MOST_NAMES))
     trace: Trace = _intervals(table, "x") | {"y": rows}
     trace["marker"]["symbol"] = ["circle" if pinned else "circle-open" for pinned in table["pinned"]]
     names = [plain(name[:32]) for name in table["condition"]]
     y = axis("", tickvals=rows[::step], ticktext=names[::step], range=[len(rows) - 0.5, -0.5], automargin=True)
     drawn = figure([trace], axis(plain(title), rangemode="tozero", exponentformat="power"), y, showlegend=False)
-    return with_note(drawn, "bars: 95% intervals" + " · open circles: in doubt" * (not table["pinned"].all()))
+    note = "bars: 95% intervals"
+    if not table["pinned"].all():
+        note += " · open circles: in doubt"
+    return with_note(drawn, note)
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    if len(decades) > 4:
+        steps = [1]
+    elif len(decades) > 3:
+        steps = [1, 3]
+    else:
+        steps = [1, 2, 5]
+    ticks = [step * 10.0**decade for decade in decades for step in steps]
+    return [tick for tick in ticks if low <= tick <= high]
 
 
 def doses(
@@ -124,17 +149,15 @@ def doses(
     along = np.geomspace(given.min() / 3, given.max() * 1.5, 80)
     low, median, high = curve(along)
     traces = [band(along, low, high, "Hill curve", _BLUE), line(along, median, "Hill curve", _BLUE, hoverinfo="skip")]
-    traces.append(_intervals(table, "y") | {"x": as_list(table["dose"].where(table["dose"] > 0, zero))})
-    decades = range(int(np.floor(np.log10(along[0]))), int(np.ceil(np.log10(along[-1]))) + 1)
-    steps = (1,) if len(decades) > 4 else (1, 3) if len(decades) > 3 else (1, 2, 5)
-    ticks = [tick for decade in decades for step in steps if along[0] <= (tick := step * 10.0**decade) <= along[-1]]
+    positions = as_list(table["dose"].where(table["dose"] > 0, zero))
+    traces.append(_intervals(table, "y") | {"x": positions, "showlegend": False})
     marks = {zero: "0"} if (table["dose"] == 0).any() else {}
-    marks |= {tick: f"{tick:,g}" for tick in ticks}
+    marks |= {tick: f"{tick:,g}" for tick in _log_ticks(along[0], along[-1])}
     x = axis(plain(dose_title), type="log", tickvals=list(map(float, marks)), ticktext=list(marks.values()))
     if half:
-        top, colour = float(max(high.max(), table["high"].max())), theme.TYPE_COLOURS[4]
+        top = float(max(high.max(), table["high"].max()))
+        colour = theme.TYPE_COLOURS[4]
         traces.insert(0, band(np.array([half[0], half[2]]), np.zeros(2), np.full(2, top), half_label, colour))
         traces.append(line([half[1]] * 2, [0, top], half_label, colour, "dash", hoverinfo="skip"))
-    traces[-2 if half else -1]["showlegend"] = False
     y = axis(plain(rate_title), rangemode="tozero", exponentformat="power", automargin=True)
     return with_note(figure(traces, x, y, showlegend=True), "bars and bands: 95% intervals")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -18,13 +18,18 @@ from cellweb.experiments.variables import Variable
 from cellweb.fitting import verdicts
 from cellweb.fitting.data.curves import SERIES, Curves
 from cellweb.fitting.data.observations import MOST_CULTURES, Array
-from cellweb.fitting.inference import outcomes
+from cellweb.fitting.estimates import Estimate, estimates_of
+from cellweb.fitting.inference import outcomes, troubles
 from cellweb.fitting.inference.diagnosis import Diagnosis
 from cellweb.fitting.inference.likelihood import Likelihood, Runs
 from cellweb.fitting.inference.outcomes import Outcome
+from cellweb.fitting.inference.sampling import LogDensity
 from cellweb.fitting.inference.search import Plan, Region
 from cellweb.fitting.problem.candidates import Candidates
+from cellweb.fitting.problem.of_curves import BAND_TIMES, CurveProblem
+from cellweb.fitting.problem.of_profiles import ProfileProblem
 from cellweb.fitting.problem.problem import Problem
+from cellweb.fitting.wording import four_figures
 from cellweb.model.files import to_document
 from cellweb.model.schema import Model
 
@@ -32,7 +37,8 @@ CANDIDATES, QUICK = 200, 100  # runs in a condition's region after a round; thre
 _MOST_SHARES = 30  # more conditions than this have to share that many times one condition's runs
 _DRAWS, _LAST_DRAWS = 300, 2000
 _MOST_RECORDED = 50_000  # measurements
-_BAND_TIMES, _BAND_STARTS = 61, 3
+_MOST_BANDS = 3  # of one condition
+_INTERIM_BAND_RUNS = 25
 
 
 class Fit(Experiment):
@@ -53,45 +59,53 @@ class Fit(Experiment):
         from_first_count: bool = True,
         candidates: Any = CANDIDATES,
     ) -> None:
-        self.problem = problem = Problem(with_method(model, method), curves, list(varied), from_first_count)
-        self.conditions = list(problem.conditions)  # one without a name, unless the curves are fitted `by` a column
+        kind: type[Problem] = ProfileProblem if curves.are_profiles else CurveProblem
+        self.problem = problem = kind(with_method(model, method), curves, list(varied), from_first_count)
+        self.conditions = list(
+            problem.data.conditions
+        )  # one without a name, unless the curves are fitted `by` a column
         self.seed = arguments.seed_for(problem.model, seed)
+        self.outcomes: dict[str, Outcome] = {}  # replaced whole, so that a reader never sees half a round
+
         size = arguments.whole("candidates", candidates, QUICK, 4000)
-        self.rounds = [size] * (4 + problem.box.shape[1]) + [3 * size]
+        parameters = problem.bounds.shape[1]
+        self.rounds = [size] * (4 + parameters) + [3 * size]
         self._shares = min(_MOST_SHARES, len(self.conditions))
         self._band_starts = {name: _alike(firsts) for name, firsts in problem.firsts.items()}
         self._band_runs = int(np.clip(600 // len(self.conditions), 10, 100))
-        self.total = sum(self.rounds) * self._shares + self._band_runs * sum(map(len, self._band_starts.values()))
-        self.outcomes: dict[str, Outcome] = {}  # replaced whole, so that a reader never sees half a round
+        bands = sum(len(starts) for starts in self._band_starts.values())
+        self.total = sum(self.rounds) * self._shares + self._band_runs * bands
 
     def compute(self, pool: Pool) -> None:
         problem = self.problem
+        grid = problem.data.grid
         random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(0, 0)))
-        regions = {name: Region.whole(random, problem.box, firsts) for name, firsts in problem.firsts.items()}
-        planned = Plan(np.empty((0, problem.box.shape[1])), np.empty((0, problem.seeds.sum())))
-        sizes = np.empty((0, len(problem.grid.times), len(problem.targets)))
-        for number, size in enumerate(self.rounds, 1):
-            added = self._plan(random, regions, planned, size)
-            self.total -= size * self._shares - len(added)
+        regions = {name: Region.whole(random, problem.bounds, firsts) for name, firsts in problem.firsts.items()}
+        planned = Plan(np.empty((0, problem.bounds.shape[1])), np.empty((0, len(problem.start.targets))))
+        sizes = np.empty((0, len(grid.times), len(problem.targets)))
+        for number, round_size in enumerate(self.rounds, 1):
+            is_last = number == len(self.rounds)
+            added = self._plan(random, regions, planned, round_size)
+            self.total -= round_size * self._shares - len(added)
             planned += added
-            sampled = self._simulate(pool, added, problem.grid.samples)[0]
-            sizes = np.concatenate([sizes, problem.grid.averaging @ sampled])
+            sampled, _ = self._simulate(pool, added, grid.samples)
+            sizes = np.concatenate([sizes, grid.averaging @ sampled])
+
             found: dict[str, Outcome] = {}
-            for name in self._in_order:
+            for name in self._fullest_first:
                 if pool.stop.is_set():
                     raise Cancelled
-                near = regions[name].nearest(planned, size // 3)
+                near = regions[name].nearest(planned, least=round_size // 3)
                 runs = Runs(planned.points[near], planned.firsts[near], sizes[near])
-                observed = problem.conditions[name], problem.firsts[name], problem.seeds
-                likelihood = Likelihood(*observed, runs, problem.transform, problem.chance)
-                last, score = number == len(self.rounds), self._with_shared_scale(likelihood, found)
-                points = regions[name].posterior(random, score, _LAST_DRAWS if last else _DRAWS)
-                best = points[score(points).argmax()]
-                if last:
-                    found[name] = self._concluded(pool, random, name, likelihood, points, best)
+                likelihood = self._likelihood(name, runs)
+                log_posterior = self._log_posterior(likelihood, found)
+                draws = regions[name].posterior(random, log_posterior, _LAST_DRAWS if is_last else _DRAWS)
+                mode = draws[log_posterior(draws).argmax()]
+                if is_last:
+                    found[name] = self._concluded(pool, random, name, likelihood, draws, mode)
                 else:
-                    found[name] = self._interim(random, likelihood, runs, points, best)
-                    regions[name] = regions[name].narrowed(random, points, but_last=bool(problem.strips))
+                    found[name] = self._interim(random, likelihood, runs, draws, mode)
+                    regions[name] = regions[name].narrowed(random, draws, problem.left_open)
                 pool.on_progress()
             self.outcomes = {name: found[name] for name in self.conditions}
 
@@ -100,93 +114,137 @@ class Fit(Experiment):
         before = len(planned)
         for region in regions.values():
             planned += region.lacking(random, planned, size)
-        return planned[before + random.permutation(len(planned) - before)[: size * self._shares]]
+        shuffled = before + random.permutation(len(planned) - before)
+        return planned[shuffled[: size * self._shares]]
 
     @cached_property
-    def _in_order(self) -> list[str]:
+    def _fullest_first(self) -> list[str]:
         """The condition that comes nearest to filling the dish says most about the scale, and goes first."""
-        return sorted(self.conditions, key=lambda name: -self.problem.conditions[name].means.mean(axis=0).max())
+        conditions = self.problem.data.conditions
+        return sorted(conditions, key=lambda name: -conditions[name].means.mean(axis=0).max())
 
-    def _with_shared_scale(self, likelihood: Likelihood, found: dict[str, Outcome]) -> Callable[[Array], Array]:
-        if not (found and self.problem.scale.is_fitted):
-            return likelihood
-        known = found[self._in_order[0]].points[:, -1]
-        return lambda points: likelihood(points) - ((points[:, -1] - known.mean()) / (known.std() + 1e-6)) ** 2 / 2
+    def _likelihood(self, condition: str, runs: Runs) -> Likelihood:
+        problem = self.problem
+        observed = problem.data.conditions[condition]
+        firsts = problem.firsts[condition]
+        return Likelihood(observed, firsts, problem.start_mask, runs, problem.transform, problem.variance_factor)
+
+    def _log_posterior(self, likelihood: Likelihood, found: dict[str, Outcome]) -> LogDensity:
+        """Conditions share a fitted scale, so the first one's posterior of it is a normal prior for the others."""
+        if not found or not self.problem.scale.is_fitted:
+            return likelihood.log_posterior
+        log_scales = found[self._fullest_first[0]].points[:, -1]
+        mean = log_scales.mean()
+        deviation = log_scales.std() + 1e-6
+
+        def with_shared_scale(points: Array) -> Array:
+            z_scores = (points[:, -1] - mean) / deviation
+            return np.asarray(likelihood.log_posterior(points) - z_scores**2 / 2)
+
+        return with_shared_scale
 
     def _interim(
-        self, random: np.random.Generator, likelihood: Likelihood, runs: Runs, points: Array, best: Array
+        self, random: np.random.Generator, likelihood: Likelihood, runs: Runs, draws: Array, mode: Array
     ) -> Outcome:
-        diagnosis = Diagnosis(likelihood, best)
-        nearest = (((runs.points - best) / (points.std(axis=0) + 1e-9)) ** 2).sum(axis=1).argsort()[:25]
-        band = outcomes.band_of(random, likelihood, diagnosis, runs.sizes[nearest])
-        return Outcome(points, diagnosis.noise, self.problem.grid.times, band[:, None])
+        """Its band is of the runs that lie nearest to the mode."""
+        diagnosis = Diagnosis(likelihood, mode)
+        offsets = (runs.points - mode) / (draws.std(axis=0) + 1e-9)
+        nearest = (offsets**2).sum(axis=1).argsort()[:_INTERIM_BAND_RUNS]
+        band = outcomes.predictive_band(random, likelihood, diagnosis, runs.sizes[nearest])
+        return Outcome(draws, diagnosis.noise, self.problem.data.grid.times, band[:, None])
 
     def _concluded(
-        self, pool: Pool, random: np.random.Generator, name: str, likelihood: Likelihood, points: Array, best: Array
+        self, pool: Pool, random: np.random.Generator, name: str, likelihood: Likelihood, draws: Array, mode: Array
     ) -> Outcome:
-        problem, diagnosis, cultures = self.problem, Diagnosis(likelihood, best), likelihood.observed.cultures
-        rates = [number for number, variable in enumerate(problem.varied) if variable.kind == "rate"]
-        spreads = {number: diagnosis.spread(number) for number in rates if len(cultures) > 1}
-        disagreement = outcomes.disagreement(problem, cultures, spreads, points)
-        miss = "" if disagreement else outcomes.miss(problem, likelihood, diagnosis, best)
-        points = outcomes.widened(points, spreads, problem.box)
-        times = np.linspace(problem.start.at, problem.grid.samples[-1], _BAND_TIMES)
-        times = problem.grid.times if problem.strips else times
-        firsts = np.concatenate([random.choice(alike, self._band_runs) for alike in self._band_starts[name]])
-        sizes, endings = self._simulate(pool, Plan(random.choice(points, len(firsts)), firsts), times)
-        parts = np.split(sizes, len(self._band_starts[name]))
-        band = np.stack([outcomes.band_of(random, likelihood, diagnosis, part) for part in parts], axis=1)
-        return Outcome(points, diagnosis.noise, times, band, disagreement, miss, endings)
+        """The fit is tested, and its bands are of new runs at draws from the posterior."""
+        problem = self.problem
+        diagnosis = Diagnosis(likelihood, mode)
+        cultures = likelihood.observed.cultures
+        heterogeneities = {}
+        if len(cultures) > 1:
+            rates = [number for number, variable in enumerate(problem.varied) if variable.kind == "rate"]
+            heterogeneities = {number: diagnosis.heterogeneity(number) for number in rates}
+        disagreement = troubles.disagreement(problem, cultures, heterogeneities, draws)
+        miss = "" if disagreement else troubles.miss(problem, likelihood, diagnosis, mode)
+        draws = outcomes.widened(draws, heterogeneities, problem.bounds)
+
+        starts = self._band_starts[name]
+        firsts = np.concatenate([random.choice(alike, self._band_runs) for alike in starts])
+        plan = Plan(random.choice(draws, len(firsts)), firsts)
+        sizes, endings = self._simulate(pool, plan, problem.band_times)
+        bands = [outcomes.predictive_band(random, likelihood, diagnosis, part) for part in np.split(sizes, len(starts))]
+        return Outcome(draws, diagnosis.noise, problem.band_times, np.stack(bands, axis=1), disagreement, miss, endings)
 
     def _simulate(self, pool: Pool, plan: Plan, times: Array) -> tuple[Array, np.ndarray]:
         """The sizes, as [run, time, target], and the reason for which each run ended early."""
-        problem, offset, batch_sizes = self.problem, self.done, BatchSizes(pool)
+        problem = self.problem
+        first_run = self.done
+        batch_sizes = BatchSizes(pool)
+        model = packed(problem.simulated)
         settings = problem.settings(plan.points, plan.firsts)
-        varied = [variable for variable in problem.varied if variable.kind != "density"]
-        shared = packed(problem.simulated), varied, problem.start, problem.targets, self.seed, times
-        cells, reasons = np.empty((len(plan), len(times), len(problem.targets))), np.zeros(len(plan), "S16")
 
         def batches() -> Iterator[Candidates]:
             first = 0
             while first < len(plan):
                 part = np.arange(first, first + batch_sizes.next(len(plan) - first))
-                yield Candidates(*shared, offset + part, settings[part], pool.max_sites, batch_sizes.runs_alone)
+                yield Candidates(
+                    model=model,
+                    varied=[variable for variable in problem.varied if variable.kind != "density"],
+                    start=problem.start,
+                    targets=problem.targets,
+                    readout=problem.readout,
+                    seed=self.seed,
+                    times=times,
+                    runs=first_run + part,
+                    settings=settings[part],
+                    max_sites=pool.max_sites,
+                    runs_alone=batch_sizes.runs_alone,
+                )
                 first += len(part)
 
+        cells = np.empty((len(plan), len(times), len(problem.targets)))
+        reasons = np.zeros(len(plan), "S16")
         for batch, finished in pool.map(batches()):
-            runs = batch.runs[: len(finished.rows)] - offset
-            cells[runs], reasons[runs] = finished.rows, finished.endings["reason"]
+            runs = batch.runs[: len(finished.rows)] - first_run
+            cells[runs] = finished.rows
+            reasons[runs] = finished.endings["reason"]
             self.done += len(finished.rows)
             batch_sizes.learn(finished)
-        return cells * problem.sizes_at(plan.points)[:, None], reasons
+        return cells * problem.cell_sizes_at(plan.points)[:, None], reasons
 
     @property
     def is_finished(self) -> bool:
         return any(outcome.endings.size for outcome in self.outcomes.values())
 
-    def estimates(self) -> list[verdicts.Estimate]:
+    def estimates(self) -> list[Estimate]:
         """For each condition, one for each thing varied; none until a round has finished. A fitted scale is last."""
-        each = {name: verdicts.estimates(self.problem, name, outcome) for name, outcome in self.outcomes.items()}
-        found = [estimate for estimates in each.values() for estimate in estimates if estimate.variable]
-        return found + [estimate for estimate in each.get(self._in_order[0], []) if not estimate.variable]
+        found = []
+        scale = []
+        for name, outcome in self.outcomes.items():
+            for estimate in estimates_of(self.problem, name, outcome):
+                if estimate.variable:
+                    found.append(estimate)
+                elif name == self._fullest_first[0]:
+                    scale.append(estimate)
+        return found + scale
 
     def noise(self) -> float:
         """The measurements' scatter around a culture's true value, as a share of a typical one."""
-        return float(np.median([outcome.noise for outcome in self.outcomes.values()])) if self.outcomes else math.nan
+        noises = [outcome.noise for outcome in self.outcomes.values()]
+        return float(np.median(noises)) if noises else math.nan
 
     @property
     def apart(self) -> tuple[str, ...]:
         """If series that were taken as replicates disagree, the columns to fit them `by` instead."""
-        curves = self.problem.curves
         if not any(outcome.disagreement for outcome in self.outcomes.values()):
             return ()
-        populations = {target.name.casefold() for target in self.problem.targets}
-        unused = [
-            column
-            for column in curves.conditions
-            if column not in curves.by
-            and not populations & {text.casefold() for text in curves.labels[column].values()}
-        ]
+        curves = self.problem.curves
+        target_names = {target.name.casefold() for target in self.problem.targets}
+        unused = []
+        for column in curves.conditions:
+            names_targets = any(label.casefold() in target_names for label in curves.labels[column].values())
+            if column not in curves.by and not names_targets:
+                unused.append(column)
         return (*curves.by, *unused) if unused else (SERIES,)
 
     def _endings(self) -> Counter[str]:
@@ -194,9 +252,11 @@ class Fit(Experiment):
 
     def warnings(self) -> list[str]:
         """Reasons to doubt the fit."""
-        if not self.is_finished:
-            return ["The fit has not finished, so these intervals are only rough."] * bool(self.outcomes)
-        return verdicts.warnings(self.outcomes, self._endings())
+        if self.is_finished:
+            return verdicts.warnings(self.outcomes, self._endings())
+        if self.outcomes:
+            return ["The fit has not finished, so these intervals are only rough."]
+        return []
 
     @property
     def notes(self) -> list[str]:
@@ -208,12 +268,12 @@ class Fit(Experiment):
         return verdicts.remarks(self.outcomes, self.noise(), self._endings()) if self.is_finished else []
 
     def fitted_model(self, condition: str | None = None) -> Model:
-        """The model with the estimates, starting as the fit's runs did. Its time 0 is the data's `problem.shift`."""
+        """The model with the estimates, starting as the fit's runs did. Its time 0 is the data's `setup.shift`."""
         name = self.conditions[0] if condition is None else condition
         if name not in self.outcomes:
             return self.problem.model_at(None, name)
         medians = np.exp(np.median(self.outcomes[name].points, axis=0))
-        return self.problem.model_at(np.log(list(map(verdicts.four_figures, medians))), name)
+        return self.problem.model_at(np.log([four_figures(median) for median in medians]), name)
 
     def table(self) -> pd.DataFrame:
         rows = [(e.condition, e.name, e.estimate, e.low, e.high) for e in self.estimates()]
@@ -222,20 +282,22 @@ class Fit(Experiment):
 
     def band(self, every_column: bool = False) -> pd.DataFrame:
         """Where 95% of measurements should fall, in the data's quantity and on the model's unit of time."""
-        problem, parts = self.problem, []
-        across = "position" if problem.strips else "of"
-        targets = problem.strips.positions if problem.strips else [target.name for target in problem.targets]
-        names = ["condition", "start", "time", across]
+        problem = self.problem
+        target_column, targets = problem.target_column
+        keys = ["condition", "start", "time", target_column]
+        quantiles = ["low", "median", "high"]
+        parts = []
         for name, outcome in self.outcomes.items():
-            levels: list[Any] = [[name], range(outcome.band.shape[1]), outcome.times + problem.shift, targets]
-            edges = problem.as_measured(outcome.band).reshape(3, -1).T
-            index = pd.MultiIndex.from_product(levels, names=names)
-            parts.append(pd.DataFrame(edges, index, ["low", "median", "high"]).reset_index())
-        table = (
-            pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=[*names, "low", "median", "high"])
-        )
-        idle = ["condition"] * (not problem.curves.by) + [across] * (len(targets) == 1)
-        return table if every_column else table.drop(columns=idle)
+            levels: list[Any] = [[name], range(outcome.band.shape[1]), outcome.times + problem.setup.shift, targets]
+            values = problem.as_measured(outcome.band).reshape(len(quantiles), -1).T
+            index = pd.MultiIndex.from_product(levels, names=keys)
+            parts.append(pd.DataFrame(values, index, quantiles).reset_index())
+        table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=keys + quantiles)
+        if not every_column and not problem.curves.by:
+            table = table.drop(columns="condition")
+        if not every_column and len(targets) == 1:
+            table = table.drop(columns=target_column)
+        return table
 
     @cached_property
     def _data_digest(self) -> str:
@@ -249,7 +311,8 @@ class Fit(Experiment):
         return self.provenance() | {"measurements": table.astype(object).to_numpy().tolist()}
 
     def settings(self) -> dict[str, Any]:
-        problem, curves = self.problem, self.problem.curves
+        problem = self.problem
+        curves = problem.curves
         # Labels decide nothing in a fit of all cells under one condition.
         is_by_name = any(target.kind in ("type", "chemical") for target in problem.targets)
         labelled = curves.by or curves.matches or curves.pools_images or is_by_name
@@ -263,21 +326,25 @@ class Fit(Experiment):
         }
 
     def typical_models(self) -> list[Model]:
-        return [self.problem.base]
+        return [self.problem.setup.model]
 
     def result_bytes(self) -> int:
         """It includes the runs' curves, and the matrices of one condition's cultures."""
-        problem, grid = self.problem, self.problem.grid
-        points, cultures = len(grid.times) * len(problem.targets), min(MOST_CULTURES, len(problem.matches))
-        runs = self._shares * (
-            3 * sum(self.rounds) * points + 2 * self.rounds[-1] * len(grid.samples) * len(problem.targets)
-        )
-        found = len(self.conditions) * (_LAST_DRAWS * problem.box.shape[1] + 9 * _BAND_TIMES * len(problem.targets))
-        return int(2 * problem.table.memory_usage().sum() + 8 * (runs + found + 3 * cultures * points * (points + 90)))
+        problem = self.problem
+        targets = len(problem.targets)
+        values = len(problem.data.grid.times) * targets  # of one run or culture
+        sampled_values = len(problem.data.grid.samples) * targets
+        runs = self._shares * (3 * sum(self.rounds) * values + 2 * self.rounds[-1] * sampled_values)
+        draws_and_bands = _LAST_DRAWS * problem.bounds.shape[1] + 3 * _MOST_BANDS * BAND_TIMES * targets
+        matrices = 3 * min(MOST_CULTURES, len(problem.matches)) * values * (values + 90)
+        floats = runs + len(self.conditions) * draws_and_bands + matrices
+        return int(2 * problem.data.table.memory_usage().sum() + 8 * floats)
 
     def save(self) -> Arrays:
-        each = (outcome.saved(number) for number, outcome in enumerate(self.outcomes.values()))
-        return {"total": np.array(self.total)} | {key: array for saved in each for key, array in saved.items()}
+        saved = {"total": np.array(self.total)}
+        for number, outcome in enumerate(self.outcomes.values()):
+            saved |= outcome.saved(number)
+        return saved
 
     def restore(self, saved: Arrays) -> None:
         self.outcomes = {name: Outcome.restored(saved, number) for number, name in enumerate(self.conditions)}
@@ -285,7 +352,7 @@ class Fit(Experiment):
 
 
 def _alike(firsts: Array) -> list[Array]:
-    """Cultures that began very differently get bands of their own."""
+    """Groups of cultures. Those that began very differently get bands of their own."""
     totals = firsts.sum(axis=1)
-    parts = min(_BAND_STARTS, len(totals)) if totals.max() > 1.5 * totals.min() else 1
-    return np.array_split(firsts[totals.argsort()], parts)
+    groups = min(_MOST_BANDS, len(totals)) if totals.max() > 1.5 * totals.min() else 1
+    return np.array_split(firsts[totals.argsort()], groups)

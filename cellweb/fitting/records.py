@@ -48,7 +48,10 @@ class FitRecord(Record):
         """As they were fitted, of the record's own measurements or of these."""
         if table is None:
             rows: list[Any] = self.measurements or []
-            table = pd.DataFrame(rows, columns=["series", "time", "value", "position"][: len(rows[0]) if rows else 3])
+            columns = ["series", "time", "value"]
+            if rows and len(rows[0]) > len(columns):
+                columns.append("position")
+            table = pd.DataFrame(rows, columns=columns)
         return Curves(table, **dict(self.data))
 
 

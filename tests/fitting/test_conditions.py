@@ -12,7 +12,7 @@ from cellweb.fitting.data.curves import Curves
 from cellweb.fitting.data.matching import matched
 from cellweb.fitting.fit import QUICK
 from cellweb.fitting.records import fit_of, fit_record
-from cellweb.fitting.report import dose_response
+from cellweb.fitting.report import dose_response, drugs
 from cellweb.fitting.report.answers import Answer
 from cellweb.measurements import Dose
 from cellweb.model.rates import modifier_factor
@@ -125,7 +125,7 @@ def response(rate_at, doses=DOSES):
 @pytest.mark.parametrize("rate_at", [hill, lambda dose: hill(dose, 0.4), lambda dose: 1.2 - hill(dose)])
 def test_the_drug_in_the_model_gives_the_rates_of_the_doses(rate_at):
     found = response(rate_at)
-    model, told = dose_response.with_drug(cellweb.load(culture()), found)
+    model, told = drugs.with_drug(cellweb.load(culture()), found)
     assert found.low < 30 < found.high
     assert "100 molecules stand for 1 nM" in told
     assert model.species[0].initial == round(100 * found.half)
@@ -153,8 +153,8 @@ def test_each_drug_has_its_own_doses_and_they_share_the_control():
     rows = {"a": ("DMSO", "0"), "b": ("taxol", "1"), "c": ("taxol", "10"), "d": ("cisplatin", "10")}
     labels = {name: {series: row[n] for series, row in rows.items()} for n, name in enumerate(["drug", "Dose (nM)"])}
     curves = Curves(pd.DataFrame({"series": list(rows)}), labels=labels, by=tuple(labels))
-    drugs = dose_response.doses_by_drug(curves, matched(curves, cellweb.load(culture())))
-    amounts = {drug: [dose.amount for dose in doses.values()] for drug, doses in drugs.items()}
+    by_drug = drugs.doses_by_drug(curves, matched(curves, cellweb.load(culture())))
+    amounts = {drug: [dose.amount for dose in doses.values()] for drug, doses in by_drug.items()}
     assert amounts == {"taxol": [0, 1, 10], "cisplatin": [0, 10]}
 
 
@@ -173,8 +173,8 @@ def test_a_cell_line_has_only_its_own_control():
     rows = {f"{line} {dose}": (line, dose) for line in "AB" for dose in ("control", "taxol 1 nM", "taxol 10 nM")}
     labels = {name: {series: row[n] for series, row in rows.items()} for n, name in enumerate(["line", "treatment"])}
     curves = Curves(pd.DataFrame({"series": list(rows)}), labels=labels, by=tuple(labels))
-    drugs = dose_response.doses_by_drug(curves, matched(curves, cellweb.load(culture())))
-    assert {drug: [name[0] for name in doses] for drug, doses in drugs.items()} == {
+    by_drug = drugs.doses_by_drug(curves, matched(curves, cellweb.load(culture())))
+    assert {drug: [name[0] for name in doses] for drug, doses in by_drug.items()} == {
         "taxol, A": ["A"] * 3,
         "taxol, B": ["B"] * 3,
     }

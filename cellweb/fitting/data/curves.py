@@ -41,10 +41,10 @@ class Curves:
     def about(self, with_labels: bool) -> dict[str, Any]:
         """All but the table, for a record. What the first release's records lack is left out unless it is used."""
         told = {name: float(value) if isinstance(value, int) else value for name, value in vars(self).items()}
-        left_out = ["table", *["labels", "conditions"] * (not with_labels)]
-        return {
-            name: value for name, value in told.items() if name not in left_out and (value or name in ("unit", "full"))
-        }
+        del told["table"]
+        if not with_labels:
+            del told["labels"], told["conditions"]
+        return {name: value for name, value in told.items() if value or name in ("unit", "full")}
 
     @classmethod
     def of(
@@ -59,16 +59,20 @@ class Curves:
         matches: Mapping[str, str] | None = None,
     ) -> "Curves":
         """All of a file, or `only` some series, `since` and `until` times in the file's unit."""
-        if "value" not in (table := reading.table):
+        table = reading.table
+        if "value" not in table:
             raise ValueError("This file holds cell positions. A fit needs counts or confluence over time.")
         if only:
             table = table[table["series"].isin(_chosen(reading, only))]
         first = -np.inf if since is None else arguments.number("The first time", since, -LARGEST)
         last = np.inf if until is None else arguments.number("The last time", until, -LARGEST)
-        if not (inside := table["time"].between(first, last)).any():
+        inside = table["time"].between(first, last)
+        if not inside.any():
             span = f"{table['time'].min():g} to {table['time'].max():g}"
             raise ValueError(f"No measurement lies between those times. They run from {span}.")
-        table, quantity = table[inside], reading.quantity
+        table = table[inside]
+
+        quantity = reading.quantity
         if quantity == "confluence":
             full = scale = None
         if full is not None and scale is not None:
@@ -80,14 +84,14 @@ class Curves:
             table,
             reading.unit,
             quantity,
-            _positive("The value of a full dish", full),
-            _positive("The value of one cell", scale),
-            reading.value_unit,
-            reading.strip_area,
-            {str(column): dict(labels[column].items()) for column in labels},  # type: ignore[arg-type]
-            tuple(column for column in reading.conditions if labels[column].nunique() > 1),
-            tuple(dict.fromkeys(map(reading.label_column, by or ()))),
-            dict(matches or {}),
+            full=_positive("The value of a full dish", full),
+            scale=_positive("The value of one cell", scale),
+            value_unit=reading.value_unit,
+            strip_area=reading.strip_area,
+            labels={str(column): dict(labels[column].items()) for column in labels},  # type: ignore[arg-type]
+            conditions=tuple(column for column in reading.conditions if labels[column].nunique() > 1),
+            by=tuple(dict.fromkeys(map(reading.label_column, by or ()))),
+            matches=dict(matches or {}),
         )
 
     @property
@@ -112,11 +116,15 @@ class Curves:
 
     @property
     def columns(self) -> list[str]:
-        return ["series", "time", "value", *["position"] * self.are_profiles]
+        if self.are_profiles:
+            return ["series", "time", "value", "position"]
+        return ["series", "time", "value"]
 
     def time_scale(self, model: Model) -> float:
         """The model's units of time in one of these. Where either has none, they are taken to agree."""
-        return SECONDS[self.unit] / SECONDS[model.units.time] if self.unit in SECONDS and model.units.time else 1
+        if self.unit in SECONDS and model.units.time:
+            return SECONDS[self.unit] / SECONDS[model.units.time]
+        return 1
 
     def on_clock_of(self, model: Model) -> pd.DataFrame:
         """The table with its times in the model's unit."""
@@ -144,7 +152,9 @@ def _positive(name: str, value: Any) -> float | None:
 
 def _chosen(reading: Reading, only: list[str]) -> list[str]:
     """Each name is that of a series, or a label that several share."""
-    names, labels, chosen = dict.fromkeys(reading.table["series"].unique()), reading.labels, list[str]()
+    names = dict.fromkeys(reading.table["series"].unique())
+    labels = reading.labels
+    chosen: list[str] = []
     for name in only:
         found = [name] if name in names else labels.index[(labels == name).any(axis=1)].tolist()
         if not found:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import cache
 from typing import Literal, NamedTuple
 
 from cellweb.fitting.data.curves import SERIES, Curves
@@ -37,88 +38,157 @@ def _words(text: str) -> list[str]:
 
 def targets_of(model: Model) -> dict[str, Target]:
     """By the names that a series can be matched to."""
-    several = len(model.cell_types) > 1
-    types = {name: Target("type", name) if several else TOTAL for name in model.type_names}
-    return {TOTAL.name: TOTAL} | {name: Target("chemical", name) for name in model.species_names} | types
+    targets = {TOTAL.name: TOTAL}
+    for name in model.species_names:
+        targets[name] = Target("chemical", name)
+    for name in model.type_names:
+        targets[name] = Target("type", name) if len(model.cell_types) > 1 else TOTAL
+    return targets
 
 
-def _named_by(label: str, known: dict[str, Target]) -> tuple[Target, str] | None:
-    """The target in a label such as "G1", "cells_G1" or "g1 count, rep 2", and the words that mark its replicate."""
+class _Mention(NamedTuple):
+    """A `label` that names a target. The `rest` of its words mark the replicate."""
+
+    target: Target
+    label: str
+    rest: str
+
+
+def _mark_a_replicate(words: list[str]) -> bool:
+    return all(_REPLICATE.fullmatch(word) for word in words)
+
+
+def _mention_in(label: str, known: dict[str, Target]) -> _Mention | None:
+    """The target in a label such as "G1", "cells_G1" or "g1 count, rep 2"."""
     if label in known:
-        return known[label], ""
+        return _Mention(known[label], label, "")
     words = _words(label)
-    for name, target in sorted(known.items(), key=lambda item: (item[1] == TOTAL, -len(item[0]))):
+    for name in sorted(known, key=len, reverse=True):
         own = _words(name)
-        for start in range(len(words) - len(own) + 1 if own and target != TOTAL else 0):
-            rest = [word for word in words[:start] + words[start + len(own) :] if word not in _FILLERS]
-            if words[start : start + len(own)] == own and all(map(_REPLICATE.fullmatch, rest)):
-                return target, " ".join(rest)
+        if not own or known[name] == TOTAL:
+            continue
+        for start in range(len(words) - len(own) + 1):
+            end = start + len(own)
+            rest = [word for word in words[:start] + words[end:] if word not in _FILLERS]
+            if words[start:end] == own and _mark_a_replicate(rest):
+                return _Mention(known[name], label, " ".join(rest))
     rest = [word for word in words if word not in _FILLERS | _TOTALS]
-    is_total = len(rest) < len(words) and all(map(_REPLICATE.fullmatch, rest))
-    return (TOTAL, " ".join(rest)) if is_total else None
+    if len(rest) < len(words) and _mark_a_replicate(rest):
+        return _Mention(TOTAL, label, " ".join(rest))
+    return None
 
 
 def _by_hand(curves: Curves, known: dict[str, Target], series: list[str]) -> dict[str, Target]:
+    """The person's own matches, by the label in lower case."""
     labels = [*series, *(label for column in curves.labels.values() for label in column.values())]
-    spelt, named = {label.casefold() for label in labels}, {name.casefold(): known[name] for name in known} | known
+    folded_labels = {label.casefold() for label in labels}
+    targets = {name.casefold(): target for name, target in known.items()} | known
     found = {}
     for label, name in curves.matches.items():
-        if label.casefold() not in spelt:
+        if label.casefold() not in folded_labels:
             raise ValueError(f"There is no series called {quoted(label)}. {nearest(label, [*dict.fromkeys(labels)])}")
-        if not (target := named.get(name) or named.get(name.casefold())):
+        target = targets.get(name) or targets.get(name.casefold())
+        if not target:
             raise ValueError(f"The model has no cell type or chemical {quoted(name)}. {nearest(name, list(known))}")
         found[label.casefold()] = target
     return found
 
 
-def _found(curves: Curves, model: Model) -> dict[str, tuple[Target | None, str]]:
-    """Each series' target, if its labels name one, and what is left of them."""
-    known, series = targets_of(model), [str(name) for name in curves.table["series"].unique()]
-    by_hand, found = _by_hand(curves, known, series), dict[str, tuple[Target | None, str]]()
+class _Named(NamedTuple):
+    """A series' target, if its labels name one, and what is left of them."""
+
+    target: Target | None
+    culture: str
+
+
+def _named(curves: Curves, model: Model) -> dict[str, _Named]:
+    """By series. A match by hand goes before a name, and a type or a chemical before the total."""
+    known = targets_of(model)
+    series = [str(name) for name in curves.table["series"].unique()]
+    by_hand = _by_hand(curves, known, series)
     columns = [labels for column, labels in curves.labels.items() if column not in curves.by]
-    named: dict[str, tuple[Target, str] | None] = {}
+    name_holds_condition = any(column != SERIES for column in curves.by)
+
+    @cache
+    def mention_in(label: str) -> _Mention | None:
+        return _mention_in(label, known)
+
+    found = {}
     for name in series:
-        parts = [label for labels in columns if (label := labels.get(name))] if curves.labels else [name]
-        named |= {part: _named_by(part, known) for part in {name, *parts} - named.keys()}
-        options = [(by_hand[part.casefold()], part, "") for part in [*parts, name] if part.casefold() in by_hand]
+        labels = [column[name] for column in columns if column.get(name)] if curves.labels else [name]
+        mentions = [
+            _Mention(by_hand[label.casefold()], label, "") for label in [*labels, name] if label.casefold() in by_hand
+        ]
         if not curves.are_profiles:
-            own = [(each[0], part, each[1]) for part in parts if (each := named[part])]
-            whole = [(each[0], name, each[1])] if (each := named[name]) and not set(curves.by) - {SERIES} else []
-            options += sorted(whole + own, key=lambda option: option[0] == TOTAL)
-        target, used, rest = options[0] if options else (None, "", "")
-        left = [rest] if used == name else [rest if part == used else part for part in parts]
-        found[name] = target, ", ".join(filter(None, left))
+            searched = labels if name_holds_condition else [name, *labels]
+            by_name = [mention for label in searched if (mention := mention_in(label))]
+            mentions += sorted(by_name, key=lambda mention: mention.target == TOTAL)
+
+        target, used, rest = mentions[0] if mentions else (None, "", "")
+        left = [rest] if used == name else [rest if label == used else label for label in labels]
+        found[name] = _Named(target, ", ".join(filter(None, left)))
     return found
+
+
+def _are_totals(named: dict[str, _Named]) -> bool:
+    return all(each.target in (None, TOTAL) for each in named.values())
 
 
 def suggested(curves: Curves, model: Model) -> dict[str, str | None]:
     """What each series would be fitted as, by its key in `targets_of`; None where a person has to say."""
-    found = {name: target for name, (target, _) in _found(curves, model).items()}
-    totals = all(target in (None, TOTAL) for target in found.values())
-    return {name: TOTAL.name if totals else target and target.name for name, target in found.items()}
+    named = _named(curves, model)
+    if _are_totals(named):
+        return dict.fromkeys(named, TOTAL.name)
+    return {series: each.target.name if each.target else None for series, each in named.items()}
 
 
 def matched(curves: Curves, model: Model) -> dict[str, Match]:
-    found, matches, seen = _found(curves, model), {}, Counter[tuple[str, str, Target]]()
-    totals = all(target in (None, TOTAL) for target, _ in found.values())
-    if curves.are_profiles and not totals:
+    """By series."""
+    named = _named(curves, model)
+    if _are_totals(named):
+        return {series: _as_total(curves, series) for series in named}
+    if curves.are_profiles:
         raise ValueError("Density profiles are fitted as all cells together. Leave out the matches.")
-    for name, (target, culture) in found.items():
-        if totals:
-            target, culture = TOTAL, curves.culture_of(name)
-        elif target is None:
-            other = next(series for series, (each, _) in found.items() if each not in (None, TOTAL))
+
+    matches = {}
+    seen: Counter[tuple[str, str, Target]] = Counter()
+    for series, (target, culture) in named.items():
+        if target is None:
+            other = next(name for name, each in named.items() if each.target not in (None, TOTAL))
+            choices = ", ".join(quoted(name) for name in list(targets_of(model))[:12])
             raise ValueError(
-                f"The series {quoted(other)} is named like a part of the model, but {quoted(name)} is not. Match it to "
-                f"one of {', '.join(map(quoted, list(targets_of(model))[:12]))}, or leave it out."
+                f"The series {quoted(other)} is named like a part of the model, but {quoted(series)} is not. Match it "
+                f"to one of {choices}, or leave it out."
             )
-        labels = [curves.labels[column].get(name, "") for column in curves.by if column in curves.labels]
-        condition = ", ".join(filter(None, labels))
+        # Series that nothing else tells apart are paired in their order.
+        condition = _condition_labels(curves, series)
         seen[condition, culture, target] += 1
-        if not totals:  # series that nothing else tells apart are paired in their order
-            number = seen[condition, culture, target]
-            culture = f"{culture} ({number})" if culture and number > 1 else culture or f"culture {number}"
-        if set(curves.by) - curves.labels.keys():
-            condition = ", ".join(filter(None, [condition * (not totals), culture]))
-        matches[name] = Match(target, culture, condition or "unnamed" * bool(curves.by))
+        number = seen[condition, culture, target]
+        if not culture:
+            culture = f"culture {number}"
+        elif number > 1:
+            culture = f"{culture} ({number})"
+        if _is_by_culture(curves):
+            condition = f"{condition}, {culture}" if condition else culture
+        matches[series] = Match(target, culture, _or_unnamed(curves, condition))
     return matches
+
+
+def _as_total(curves: Curves, series: str) -> Match:
+    culture = curves.culture_of(series)
+    condition = culture if _is_by_culture(curves) else _condition_labels(curves, series)
+    return Match(TOTAL, culture, _or_unnamed(curves, condition))
+
+
+def _is_by_culture(curves: Curves) -> bool:
+    return any(column not in curves.labels for column in curves.by)
+
+
+def _condition_labels(curves: Curves, series: str) -> str:
+    labels = [curves.labels[column].get(series, "") for column in curves.by if column in curves.labels]
+    return ", ".join(filter(None, labels))
+
+
+def _or_unnamed(curves: Curves, condition: str) -> str:
+    """Only the one condition of a fit that is not `by` any column has no name."""
+    return "unnamed" if curves.by and not condition else condition

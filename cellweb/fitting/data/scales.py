@@ -37,41 +37,70 @@ def power_of(quantity: str, model: Model) -> float:
 
 def scale_of(curves: Curves, model: Model, capacity: int | None, table: pd.DataFrame) -> Scale:
     """`table` holds the measurements of cells."""
-    dimensions, quantity = len(model.lattice.size), curves.quantity
-    power = power_of(quantity, model)
     if table.empty:
         return Scale(1, 1, 1)
+    power = power_of(curves.quantity, model)
     sizes = table.assign(value=table["value"] ** power).groupby(["target", "condition", "time"])["value"].mean()
-    words, unit = QUANTITIES[quantity].words, f" {curves.value_unit}" * bool(curves.value_unit)
-    shape = f" The cells are taken to form one solid {'ball' if dimensions == 3 else 'disc'}." * (power != 1)
+
     if curves.whole is not None:
         if capacity is None:
             raise ValueError("The values are shares of a full dish, and this lattice is unbounded. Give it edges.")
-        cell = curves.whole**power / capacity
-        full = f"{curves.whole:,.0f} cells" if quantity == "count" else f"{words} {curves.whole:g}{unit}"
-        note = f"A full dish of {full} is taken as a full lattice, {capacity:,}."
-        if quantity == "confluence":
-            note = f"100% confluence is taken as a full lattice, {capacity:,} cells."
-    elif curves.scale is not None or quantity == "count":
-        cell = (curves.scale or 1) ** power
-        note = f"One cell is taken to give {curves.scale:g}{unit}. " if curves.scale else ""
+        least = most = curves.whole**power / capacity
+        notes = [_full_dish_note(curves, capacity)]
+    elif curves.scale is not None or curves.quantity == "count":
+        least = most = (curves.scale or 1) ** power
+        notes = []
+        if curves.scale:
+            notes.append(f"One cell is taken to give {_with_unit(curves.scale, curves)}.")
         if capacity is not None:
-            note += f"The lattice holds {capacity:,} cells; the rates depend on that being the dish's limit."
+            notes.append(f"The lattice holds {capacity:,} cells; the rates depend on that being the dish's limit.")
     else:
-        largest, first = float(sizes.max()), float(sizes.groupby("condition").first().min())
-        least = largest / (1.1 * capacity if capacity else _MOST_CELLS)
-        note = f"The {words} is taken to follow the number of cells, by a scale that is fitted too."
-        return Scale(power, least, max(3 * least, min(first / 2, (100 if capacity else 1e4) * least)), note + shape)
-    if capacity is not None:
+        least, most = _searched(sizes, capacity)
+        words = QUANTITIES[curves.quantity].words
+        notes = [f"The {words} is taken to follow the number of cells, by a scale that is fitted too."]
+
+    if power != 1:
+        shape = "ball" if len(model.lattice.size) == 3 else "disc"
+        notes.append(f"The cells are taken to form one solid {shape}.")
+    scale = Scale(power, least, most, " ".join(notes))
+    if capacity is not None and least == most > 0:
         for _, means in sizes.groupby(["target", "condition"]):
-            _check_capacity(means.to_numpy() / cell, capacity, curves, means.max() ** (1 / power))
-    return Scale(power, cell, cell, (note + shape).strip())
+            _check_capacity(means.to_numpy() / least, capacity, curves, highest=means.max() ** (1 / power))
+    return scale
+
+
+def _searched(sizes: pd.Series, capacity: int | None) -> tuple[float, float]:
+    """One cell's size ranges from where the largest mean overfills the lattice, to where the first is two cells."""
+    largest = float(sizes.max())
+    first = float(sizes.groupby("condition").first().min())
+    if capacity:
+        least = largest / (1.1 * capacity)
+        widest = 100 * least
+    else:
+        least = largest / _MOST_CELLS
+        widest = 1e4 * least
+    return least, max(3 * least, min(first / 2, widest))
+
+
+def _with_unit(value: float | None, curves: Curves) -> str:
+    return f"{value:g} {curves.value_unit}" if curves.value_unit else f"{value:g}"
+
+
+def _full_dish_note(curves: Curves, capacity: int) -> str:
+    if curves.quantity == "confluence":
+        return f"100% confluence is taken as a full lattice, {capacity:,} cells."
+    if curves.quantity == "count":
+        full = f"{curves.whole:,.0f} cells"
+    else:
+        full = f"{QUANTITIES[curves.quantity].words} {_with_unit(curves.whole, curves)}"
+    return f"A full dish of {full} is taken as a full lattice, {capacity:,}."
 
 
 def _check_capacity(cells: np.ndarray, capacity: int, curves: Curves, highest: float) -> None:
     """Noise carries a full dish's counts a little past capacity. How far shows in the dips of the curve's top."""
     top = cells[cells > 0.8 * capacity]
-    if cells.max() <= capacity * 1.1 + min(0.25 * capacity, max(0, -np.diff(top).min(initial=0))):
+    deepest_dip = -np.diff(top).min(initial=0)
+    if cells.max() <= 1.1 * capacity + min(0.25 * capacity, deepest_dip):
         return
     if curves.quantity == "confluence":
         raise ValueError(f"The confluence reaches {highest:,.0f}%. Are these counts instead?")

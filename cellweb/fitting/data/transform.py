@@ -11,7 +11,8 @@ from cellweb.fitting.data.observations import Array
 class Transform:
     """A square root for small values and a logarithm for large ones, under which counts vary about evenly.
 
-    Its arrays have an entry for each target: where the one turns into the other, and the size of one cell.
+    This inverse hyperbolic sine steadies a variance of μ + μ² / knee (Anscombe, Biometrika 35:246, 1948). The arrays
+    have an entry for each target: the size at which the root turns into the logarithm, and the size of one cell.
     """
 
     knee: Array
@@ -24,8 +25,9 @@ class Transform:
     def __call__(self, sizes: Array) -> Array:
         return 2 * np.arcsinh(np.sqrt(sizes / self.knee))
 
-    def undone(self, transformed: Array) -> Array:
+    def inverse(self, transformed: Array) -> Array:
         return self.knee * np.sinh(np.maximum(0, transformed) / 2) ** 2
 
     def slope(self, sizes: Array) -> Array:
+        """The derivative. Half a cell is added, so that it is finite at 0."""
         return 1 / np.sqrt((sizes + self.cell / 2) * (sizes + self.knee))

@@ -4,105 +4,158 @@ import itertools
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cellweb.fitting.data.observations import Array
 
-_MOST_CURVED = 4  # components of the start: further ones act in proportion, as far as the runs can show that
+_MOST_CURVED = 4  # principal components of the start: further ones act linearly, as far as the runs can show that
 _LEAST_SPREAD = 0.02  # of a component, below which runs cannot show its effect
 _POWERS = (1.0, 0.5, -0.5)
 _WIDE = 0.25  # a standard deviation of a logarithm, beyond which a power of the rate may serve better
+_RIDGE = 1e-4  # keeps the normal equations solvable
+STEP = 0.01  # of finite differences
+
+Exponents = NDArray[np.int64]  # of a polynomial, as [term, variable]
 
 
-def _exponents(variables: int, runs: int) -> np.ndarray:
-    """[term, variable], of the richest polynomial that so many runs can pay for."""
-    degree = 3 if 12 * math.comb(variables + 3, 3) <= runs else 2 if 3 * math.comb(variables + 2, 2) <= runs else 1
-    picks = itertools.combinations_with_replacement(range(variables + 1), degree)
-    return np.array([np.bincount(pick, minlength=variables + 1)[1:] for pick in picks])
+class Regression:
+    """Weighted least squares of the runs' `results` on a polynomial in their `points` and `starts`. Rows are runs.
+
+    Each term of the polynomial is a *point term* times a *start term*. `covariance` is that of the residuals of a run
+    whose weight is 1.
+    """
+
+    def __init__(self, points: Array, starts: Array, results: Array, weights: Array) -> None:
+        runs, parameters = points.shape
+        self._points = points
+        self._mean_point = points.mean(axis=0)
+        self._mean_start = starts.mean(axis=0)
+        self._components = _principal_components(starts - self._mean_start, most=_MOST_CURVED + runs // 12)
+
+        exponents = _exponents(parameters, self._components.shape[1], runs)
+        self._start_exponents = exponents[:, parameters:]
+        self._point_exponents, self._point_term_of = np.unique(exponents[:, :parameters], axis=0, return_inverse=True)
+
+        root_weights = np.sqrt(weights)[:, None]
+        self._weighted_start_terms = self._start_terms(starts) * root_weights
+        self._weighted_results = results * root_weights
+        residuals = self._solve(self._best_powers())
+        self.covariance = shrunk_covariance(residuals, degrees_of_freedom=runs - len(exponents))
+
+    def _best_powers(self) -> Array:
+        """The power of each rate that leaves the least residuals, with 0 for its logarithm.
+
+        A rate that hardly matters acts in proportion to itself, and one that is nearly instant by its inverse. Powers
+        of predictors are from Box and Tidwell, Technometrics 4:531, 1962; here only a few are tried.
+        """
+        powers = np.zeros(self._points.shape[1])
+        least_loss = _loss(self._solve(powers))
+        for parameter in np.flatnonzero(self._points.std(axis=0) > _WIDE):
+            for power in _POWERS:
+                tried = powers.copy()
+                tried[parameter] = power
+                loss = _loss(self._solve(tried))
+                if loss < least_loss:
+                    least_loss = loss
+                    powers = tried
+        return powers
+
+    def _solve(self, powers: Array) -> Array:
+        """Sets the coefficients for these powers of the rates, and gives the weighted residuals."""
+        self._powers = powers
+        predictors = self._predictors(self._points)
+        self._predictor_means = predictors.mean(axis=0)
+        self._predictor_deviations = predictors.std(axis=0) + 1e-12
+
+        design = self.point_terms(self._points)[:, self._point_term_of] * self._weighted_start_terms
+        self._inverse_gram = np.linalg.inv(design.T @ design + _RIDGE * np.eye(design.shape[1]))
+        self._coefficients = self._inverse_gram @ (design.T @ self._weighted_results)
+        return np.asarray(self._weighted_results - design @ self._coefficients)
+
+    def _predictors(self, points: Array) -> Array:
+        logs = points - self._mean_point
+        return np.where(self._powers == 0, logs, np.exp(logs * self._powers))
+
+    def point_terms(self, points: Array) -> Array:
+        """[point, point term]. The first term is 1."""
+        standardised = (self._predictors(points) - self._predictor_means) / self._predictor_deviations
+        return _monomials(standardised, self._point_exponents)
+
+    def _start_terms(self, starts: Array) -> Array:
+        return _monomials((starts - self._mean_start) @ self._components, self._start_exponents)
+
+    def _terms_at_mean_point(self) -> Array:
+        return np.asarray(self.point_terms(self._mean_point[None])[0, self._point_term_of])
+
+    def coefficients_for(self, start: Array) -> Array:
+        """[point term, result]. Times the `point_terms`, they are the mean results of runs from this start."""
+        coefficients = np.zeros((len(self._point_exponents), self._coefficients.shape[1]))
+        np.add.at(coefficients, self._point_term_of, self._start_terms(start[None]).T * self._coefficients)
+        return coefficients
+
+    def start_jacobian(self, start: Array) -> Array:
+        """[part of the start, result]: the derivatives of the mean results, at the mean point."""
+        steps = STEP * np.eye(len(start))
+        differences = self._start_terms(start + steps) - self._start_terms(start - steps)
+        return np.asarray((differences * self._terms_at_mean_point()) @ self._coefficients) / (2 * STEP)
+
+    def leverage(self, starts: Array) -> float:
+        """The variance of the mean prediction from these starts, at the mean point, as a share of `covariance`."""
+        terms = self._terms_at_mean_point() * self._start_terms(starts).mean(axis=0)
+        return float(terms @ self._inverse_gram @ terms)
 
 
-def _terms(values: Array, exponents: np.ndarray) -> Array:
+def shrunk_covariance(residuals: Array, degrees_of_freedom: int) -> Array:
+    """A covariance from few runs is too sure of some directions, and so would be a fit that leant on them.
+
+    So it is shrunk towards its diagonal, in the form of Warton, J Am Stat Assoc 103:340, 2008, and then inflated. The
+    amounts of both are this project's own rules, and are not derived.
+    """
+    sample = residuals.T @ residuals / degrees_of_freedom
+    results_per_freedom = min(1, residuals.shape[1] / degrees_of_freedom)
+    shrinkage = results_per_freedom**2
+    shrunk = (1 - shrinkage) * sample + shrinkage * np.diag(np.diag(sample))
+    inflation = 1 + 3 * results_per_freedom
+    return np.asarray(shrunk * inflation)
+
+
+def _loss(residuals: Array) -> float:
+    """The sum of the logarithms of the results' variances, so that each result counts alike."""
+    variances = (residuals**2).mean(axis=0)
+    return float(np.log(variances + 1e-6).sum())
+
+
+def _principal_components(centred: Array, most: int) -> Array:
+    """[variable, component], scaled so that each component has a variance of 1."""
+    _, deviations, directions = np.linalg.svd(centred / len(centred) ** 0.5, full_matrices=False)
+    kept = np.flatnonzero(deviations > _LEAST_SPREAD)[:most]
+    return np.asarray(directions[kept].T / deviations[kept])
+
+
+def _degree(variables: int, runs: int) -> int:
+    """The highest that so many runs can pay for: 12 for each term of a cubic, or 3 for each of a quadratic."""
+    if runs >= 12 * math.comb(variables + 3, 3):
+        return 3
+    if runs >= 3 * math.comb(variables + 2, 2):
+        return 2
+    return 1
+
+
+def _exponents(parameters: int, components: int, runs: int) -> Exponents:
+    """A full polynomial in the parameters and the first components, and a linear term for each further component."""
+    linear = max(0, components - _MOST_CURVED)
+    curved = parameters + components - linear
+    # A term is a product of as many factors as the degree. Factor 0 stands for the number 1.
+    products = itertools.combinations_with_replacement(range(curved + 1), _degree(curved, runs))
+    polynomial = np.array([np.bincount(factors, minlength=curved + 1)[1:] for factors in products])
+    exponents = np.pad(polynomial, [(0, linear), (0, linear)])
+    exponents[len(polynomial) :, curved:] = np.eye(linear)
+    return exponents
+
+
+def _monomials(values: Array, exponents: Exponents) -> Array:
+    """[row of `values`, term]"""
     terms = np.ones((len(values), len(exponents)))
     for column, powers in zip(values.T, exponents.T, strict=True):
         terms *= np.vander(column, 4, increasing=True)[:, powers]
     return terms
-
-
-class Regression:
-    """A polynomial through the runs' `results`, in their `points` and their `starts`. Rows are runs.
-
-    `scatter` is the covariance of what it leaves unexplained, for a run whose weight is 1.
-    """
-
-    def __init__(self, points: Array, starts: Array, results: Array, weights: Array) -> None:
-        self._points, self._roots = points, np.sqrt(weights)[:, None]
-        self._middle, self._start_middle = points.mean(axis=0), starts.mean(axis=0)
-        _, spreads, directions = np.linalg.svd((starts - self._start_middle) / len(starts) ** 0.5, full_matrices=False)
-        kept = np.flatnonzero(spreads > _LEAST_SPREAD)[: _MOST_CURVED + len(points) // 12]
-        self._components = directions[kept].T / spreads[kept]
-        parameters, straight = points.shape[1], max(0, len(kept) - _MOST_CURVED)
-        curved = _exponents(parameters + len(kept) - straight, len(points))
-        exponents = np.pad(curved, [(0, straight)] * 2)
-        exponents[len(curved) :, curved.shape[1] :] = np.eye(straight)
-        self._of_point, self._point_term = np.unique(exponents[:, :parameters], axis=0, return_inverse=True)
-        self._of_start = exponents[:, parameters:]
-        self._run_starts, self._weighted = self._start_terms(starts) * self._roots, results * self._roots
-        self._solve(self._best_powers())
-        self.scatter = self._steadied(self._residuals, len(points) - len(exponents))
-
-    def _best_powers(self) -> Array:
-        """A rate that hardly matters acts in proportion to itself, and one that is nearly instant by its inverse."""
-        powers = np.zeros(self._points.shape[1])
-        best = self._solve(powers)
-        for parameter in np.flatnonzero(self._points.std(axis=0) > _WIDE):
-            for power in _POWERS:
-                tried = np.where(np.arange(len(powers)) == parameter, power, powers)
-                if (left := self._solve(tried)) < best:
-                    best, powers = left, tried
-        return powers
-
-    def _solve(self, powers: Array) -> float:
-        """Gives a measure of what is left unexplained."""
-        self._powers = powers
-        raised = self._raised(self._points)
-        self._mean, self._spread = raised.mean(axis=0), raised.std(axis=0) + 1e-12
-        design = self.point_terms(self._points)[:, self._point_term] * self._run_starts
-        self._inverse = np.linalg.inv(design.T @ design + 1e-4 * np.eye(design.shape[1]))
-        self._slopes = self._inverse @ (design.T @ self._weighted)
-        self._residuals = self._weighted - design @ self._slopes
-        return float(np.log((self._residuals**2).mean(axis=0) + 1e-6).sum())
-
-    @staticmethod
-    def _steadied(residuals: Array, freedom: int) -> Array:
-        """A covariance from few runs is too sure of some directions, and so would be a fit that leant on them."""
-        scatter, share = residuals.T @ residuals / freedom, min(1, residuals.shape[1] / freedom)
-        return np.asarray((1 - share**2) * scatter + share**2 * np.diag(np.diag(scatter))) * (1 + 3 * share)
-
-    def _raised(self, points: Array) -> Array:
-        logs, powers = points - self._middle, self._powers
-        return np.where(powers == 0, logs, np.exp(logs * powers))
-
-    def point_terms(self, points: Array) -> Array:
-        """[point, term]. The first term is 1."""
-        return _terms((self._raised(points) - self._mean) / self._spread, self._of_point)
-
-    def _start_terms(self, starts: Array) -> Array:
-        return _terms((starts - self._start_middle) @ self._components, self._of_start)
-
-    def slopes_from(self, start: Array) -> Array:
-        """[term, result]: times the `point_terms`, the mean results of runs from this start."""
-        slopes = np.zeros((len(self._of_point), self._slopes.shape[1]))
-        np.add.at(slopes, self._point_term, self._start_terms(start[None]).T * self._slopes)
-        return slopes
-
-    def response_to(self, start: Array) -> Array:
-        """[part of the start, result]: how the results follow it, at the middle of the points."""
-        step, middle = 0.01 * np.eye(len(start)), self.point_terms(self._middle[None])[:, self._point_term]
-        return (
-            np.asarray(((self._start_terms(start + step) - self._start_terms(start - step)) * middle) @ self._slopes)
-            / 0.02
-        )
-
-    def uncertainty(self, starts: Array) -> float:
-        """The variance of the mean results from these starts, at the middle of the points, as a share of `scatter`."""
-        terms = self.point_terms(self._middle[None])[0, self._point_term] * self._start_terms(starts).mean(axis=0)
-        return float(terms @ self._inverse @ terms)

@@ -3,11 +3,11 @@
 import time
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cellweb.engine import codes
 from cellweb.engine.simulation import Simulation
 from cellweb.experiments.batches import ENDING, Finished, unpacked
 from cellweb.experiments.execution.pools import Interrupted
@@ -16,14 +16,20 @@ from cellweb.fitting.data.matching import Target
 from cellweb.fitting.data.observations import Array
 from cellweb.fitting.problem import fields
 from cellweb.fitting.problem.clumps import Clumps
+from cellweb.fitting.problem.patterns import OPENING
 from cellweb.fitting.problem.starts import Start, with_cells
-from cellweb.model.schema import Change, Model, Stop, Threshold
+from cellweb.model.schema import Model, Stop, Threshold
 from cellweb.model.values import LARGEST
 
-_OPENING = Change(at=0)
 _TINY_RUN = 12_000  # trials: below this a run spends longer in Python than in the kernels
 _RUNAWAY = 20  # times the largest measurement: a candidate that gets there need not go on
-_COLUMNS = {"total": "cells", "type": "cells_{}", "chemical": "amount_{}"}
+
+
+class Readout(Protocol):
+    def sample(
+        self, simulation: Simulation, columns: list[str], times: Array, interrupted: Interrupted
+    ) -> NDArray[np.int64] | None:
+        """Runs through the `times`, and gives [time, target], or None if interrupted. `columns` name the run's own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +38,8 @@ class Settings:
 
     rates: Array
     densities: Array  # with one column if the density is fitted, else none
+    own_parameters: Array  # of the kind of problem
     firsts: Array
-    sharpness: Array  # of the first profile
     largest: Array
 
     def __getitem__(self, runs: NDArray[np.int64]) -> "Settings":
@@ -48,6 +54,7 @@ class Candidates:
     varied: list[Variable]  # for each column of the settings' rates
     start: Start
     targets: list[Target]
+    readout: Readout
     seed: int
     times: Array
     runs: NDArray[np.int64]
@@ -56,65 +63,61 @@ class Candidates:
     runs_alone: bool
 
     def _model_of(self, number: int, clumps: Clumps, interrupted: Interrupted) -> Model:
-        model, settings = unpacked(self.model), self.settings
+        model = unpacked(self.model)
+        settings = self.settings
         rates = {}
         for variable, value in zip(self.varied, settings.rates[number].tolist(), strict=True):
             if fields.is_of_field(variable):
                 model = fields.applied(variable, model, value)
             else:
                 rates[variable.name] = value
-        schedule = [_OPENING.model_copy(update={"rates": rates}), *model.schedule]
-        model = model.model_copy(update={"schedule": schedule})
+        opening = OPENING.model_copy(update={"rates": rates})
+        model = model.model_copy(update={"schedule": [opening, *model.schedule]})
+
         if settings.densities.size:
-            model = with_cells(model, self.start.pattern.seeding.at(float(settings.densities[number, 0])))
+            density = float(settings.densities[number, 0])
+            model = with_cells(model, self.start.pattern.seeding.at(density))
         elif self.start.targets:
             grow = partial(clumps.grown, run=int(self.runs[number]), interrupted=interrupted)
-            model = self.start.applied(model, settings.firsts[number], settings.sharpness[number], grow)
+            model = self.start.applied(model, settings.firsts[number], settings.own_parameters[number], grow)
         return model.model_copy(update={"stop": self._stop(model, settings.largest[number])})
 
     def _stop(self, model: Model, largest: Array) -> Stop:
+        """Ends a run that has run away."""
         limits = np.minimum(LARGEST, _RUNAWAY * largest + 1000).astype(np.int64).tolist()
-        pairs = list(zip(self.targets, limits, strict=True))
-        when = [Threshold.model_construct(species=t.name, at_least=n) for t, n in pairs if t.kind == "chemical"]
+        thresholds = []
+        cells = 0
+        for target, limit in zip(self.targets, limits, strict=True):
+            if target.kind == "chemical":
+                thresholds.append(Threshold.model_construct(species=target.name, at_least=limit))
+            else:
+                cells += limit
         if "unbounded" in model.lattice.boundaries:
-            cells = sum(n for target, n in pairs if target.kind != "chemical")
-            when.append(Threshold.model_construct(at_least=min(LARGEST, cells or 10**6)))
-        return model.stop.model_copy(update={"when": when})
-
-    def _sample_strips(self, simulation: Simulation, rows: NDArray[np.int64], interrupted: Interrupted) -> bool:
-        assert self.start.strips
-        unused = np.empty((1, simulation.width), np.int64)
-        for number, row in enumerate(rows):
-            if not simulation.sample(self.times[number : number + 1], unused, interrupted):
-                return False
-            sites = simulation.contents
-            columns = ((sites != codes.FREE) & (sites != codes.WALL)).reshape(-1, sites.shape[-1]).sum(axis=0)
-            row[:] = np.add.reduceat(columns, self.start.strips.edges[:-1])
-        return True
+            thresholds.append(Threshold.model_construct(at_least=min(LARGEST, cells or 10**6)))
+        return model.stop.model_copy(update={"when": thresholds})
 
     def perform(self, interrupted: Interrupted) -> Finished:
         """One Simulation serves them all, since making one costs more than a small run."""
         clumps = Clumps(self.start.grown_for, self.start.at, self.seed, self.max_sites)
-        model, strips = self._model_of(0, clumps, interrupted), self.start.strips
+        model = self._model_of(0, clumps, interrupted)
         simulation = Simulation(model, self.seed, model.method, int(self.runs[0]), self.max_sites)
-        columns = [model.columns.index(_COLUMNS[kind].format(name)) - 1 for kind, name in self.targets if not strips]
+        columns = list(model.columns[1:])  # the time is not sampled
         rows = np.empty((len(self.runs), len(self.times), len(self.targets)), np.int64)
-        table = np.empty((len(self.times), simulation.width), np.int64)
         endings: list[tuple[str, float, float]] = []
-        began, trials = time.perf_counter(), 0
+        trials = 0
+        began = time.perf_counter()
         for number, run in enumerate(self.runs.tolist()):
             if number:
                 simulation.adopt(self._model_of(number, clumps, interrupted))
                 simulation.restart(self.seed, run)
-            if strips:
-                if not self._sample_strips(simulation, rows[number], interrupted):
-                    break
-            elif simulation.sample(self.times, table, interrupted):
-                rows[number] = table[:, columns]
-            else:
+            sampled = self.readout.sample(simulation, columns, self.times, interrupted)
+            if sampled is None:
                 break
+            rows[number] = sampled
             trials += simulation.dish.now.trials
             endings.append((simulation.reason or "", simulation.end_time, simulation.extinction_time))
+
         count = max(1, len(endings))
-        tiny = trials / count + model.lattice.sites * (1 + len(self.times) / 16) < _TINY_RUN
-        return Finished(rows[: len(endings)], np.array(endings, ENDING), (time.perf_counter() - began) / count, tiny)
+        seconds_each = (time.perf_counter() - began) / count
+        work_each = trials / count + model.lattice.sites * (1 + len(self.times) / 16)
+        return Finished(rows[: len(endings)], np.array(endings, ENDING), seconds_each, work_each < _TINY_RUN)

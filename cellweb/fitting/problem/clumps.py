@@ -15,23 +15,33 @@ _OWN_RUNS = 10**9  # from here on, no run of a fit has these random streams
 
 def are_likely(model: Model, seeded: float, counted: float) -> bool:
     """Whether so many cells are the offspring of the seeded ones. Scratches and random walls are made anew instead."""
-    is_redrawn = any(p.put == "empty" or (p.put == "wall" and (p.count or p.fraction)) for p in model.seeding)
-    return not is_redrawn and 0 < _MULTIPLIED * seeded < counted <= _MOST_CELLS
+    for placement in model.seeding:
+        is_random_wall = placement.put == "wall" and (placement.count or placement.fraction)
+        if placement.put == "empty" or is_random_wall:
+            return False
+    return 0 < _MULTIPLIED * seeded < counted <= _MOST_CELLS
 
 
 class Clumps:
-    """Grows the seeded cells of models that differ only in their rates. In the dish that `took` so long.
+    """Grows the seeded cells of models that differ only in their rates.
 
-    The first count is `at` this time of the model's.
+    In the dish that `took` so long, and the first count is `at` this time of the model's.
     """
 
     def __init__(self, took: float, at: float, seed: int, max_sites: int | None = None) -> None:
-        self._took, self._at, self._seed, self._max_sites = took, at, seed, max_sites
+        self._took = took
+        self._at = at
+        self._seed = seed
+        self._max_sites = max_sites
         self._simulation: Simulation | None = None
 
-    @staticmethod
-    def _stop_at(cells: float) -> Stop:
-        return Stop().model_copy(update={"when": [Threshold.model_construct(at_least=max(1, round(cells)))]})
+    def _started(self, model: Model, run: int) -> Simulation:
+        if self._simulation:
+            self._simulation.adopt(model)
+            self._simulation.restart(self._seed, _OWN_RUNS + run)
+        else:
+            self._simulation = Simulation(model, self._seed, model.method, _OWN_RUNS + run, self._max_sites)
+        return self._simulation
 
     def grown(
         self, model: Model, cells: float, run: int = 0, interrupted: Interrupted | None = None
@@ -41,27 +51,32 @@ class Clumps:
         A cull or a dose shapes the clumps, so they first grow through the last of those, however many that makes.
         """
         earlier = [change for change in model.schedule if change.sets_start or change.at <= self._at]
-        treated = max((change.at for change in earlier if not change.sets_start), default=None)
-        model = model.model_copy(update={"schedule": earlier, "stop": self._stop_at(_MOST_CELLS)})
-        counting = model.model_copy(update={"stop": self._stop_at(cells)})
-        first = counting if treated is None else model
-        if simulation := self._simulation:
-            simulation.adopt(first)
-            simulation.restart(self._seed, _OWN_RUNS + run)
+        treatment_times = [change.at for change in earlier if not change.sets_start]
+        model = model.model_copy(update={"schedule": earlier})
+        if treatment_times:
+            simulation = self._started(_stopping_at(model, _MOST_CELLS), run)
+            _advance(simulation, max(treatment_times), interrupted)
+            simulation.adopt(_stopping_at(model, cells))
         else:
-            simulation = Simulation(first, self._seed, model.method, _OWN_RUNS + run, self._max_sites)
-        self._simulation, unused = simulation, np.empty((1, simulation.width), np.int64)
-        if treated is not None:
-            simulation.sample(np.array([treated]), unused, interrupted)
-            simulation.adopt(counting)
-        simulation.sample(np.array([_PATIENCE * self._took]), unused, interrupted)
+            simulation = self._started(_stopping_at(model, cells), run)
+        _advance(simulation, _PATIENCE * self._took, interrupted)
+
         contents = simulation.contents
-        sites = [
-            np.argwhere(contents == code)[:, ::-1] + simulation.origin for code, _ in enumerate(model.cell_types, 1)
-        ]
-        placements = [
-            Placement.model_construct(put=name, region=Region.model_construct(shape="sites", sites=own.tolist()))
-            for name, own in zip(model.type_names, sites, strict=True)
-            if len(own)
-        ]
-        return placements, np.array(list(map(len, sites)), float)
+        placements = []
+        counts = []
+        for code, name in enumerate(model.type_names, 1):
+            sites = np.argwhere(contents == code)[:, ::-1] + simulation.origin
+            counts.append(len(sites))
+            if len(sites):
+                region = Region.model_construct(shape="sites", sites=sites.tolist())
+                placements.append(Placement.model_construct(put=name, region=region))
+        return placements, np.array(counts, float)
+
+
+def _stopping_at(model: Model, cells: float) -> Model:
+    threshold = Threshold.model_construct(at_least=max(1, round(cells)))
+    return model.model_copy(update={"stop": Stop().model_copy(update={"when": [threshold]})})
+
+
+def _advance(simulation: Simulation, time: float, interrupted: Interrupted | None) -> None:
+    simulation.sample(np.array([time]), np.empty((1, simulation.width), np.int64), interrupted)

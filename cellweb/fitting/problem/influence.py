@@ -9,12 +9,19 @@ def influential(model: Model, chemicals: Iterable[str] = ()) -> list[str]:
     """Those that act on cells, and those that make or use a chemical that is among the measured `chemicals`, or on
     which these reactions or a threshold depend.
     """
-    found = on_cells = [r for r in model.reactions if r.action or r.becomes or r.partner_becomes]
+    on_cells = [each for each in model.reactions if each.action or each.becomes or each.partner_becomes]
     watched = {*chemicals, *(change.when.species for change in model.schedule if change.when)}
+    found = on_cells
     needed: set[str | None] = set()
     while True:
-        before = len(needed)
-        needed.update(watched, *(r.species_read for r in found))
-        if len(needed) == before:
+        read = watched.union(*(reaction.species_read for reaction in found))
+        if read <= needed:
             return [reaction.name for reaction in found]
-        found = [r for r in model.reactions if r in on_cells or needed & {*r.consumes, *r.produces}]
+        needed |= read
+        found = [each for each in model.reactions if each in on_cells or needed & {*each.consumes, *each.produces}]
+
+
+def with_only(model: Model, reactions: list[str]) -> Model:
+    """What cannot change the measurements need not be simulated, and chemistry is often most of the events."""
+    kept = [each if each.name in reactions else each.model_copy(update={"enabled": False}) for each in model.reactions]
+    return model.model_copy(update={"reactions": kept})

@@ -1,53 +1,60 @@
-"""How a fit was made, as a paragraph for a report."""
+"""How a fit was made, in sentences for a report."""
 
 from cellweb.fitting.fit import Fit
-from cellweb.fitting.verdicts import name_of, rounded
-from cellweb.measurements import QUANTITIES
+from cellweb.fitting.problem.parameters import name_of
+from cellweb.fitting.problem.problem import Problem
+from cellweb.fitting.wording import rounded
 from cellweb.model.values import quoted
 from cellweb.model.words import capital, listed, per_time
 from cellweb.version import __version__
 
 _MOST_LISTED = 10
 
+DOUBLING_TIME = "A doubling time is ln 2 over the net growth rate of uncrowded cells at the start."
+DIFFUSIVITY = "The diffusivity is that of a lone cell that moves at the fitted rate."
+FISHER_KPP = "The Fisher–KPP equation was fitted to the mean profiles by least squares, at the same capacity."
+DOSE_RESPONSE = (
+    "A Hill curve with free ends and steepness was fitted to the rates against the dose, allowing for their "
+    "uncertainty and for scatter between conditions. The half-effect dose lies midway between its ends."
+)
 
-def _model(fit: Fit) -> str:
-    problem, model = fit.problem, fit.problem.base
-    unit, simulated = f" {per_time(model)}".rstrip(), problem.simulated.reactions
-    held = [f"{quoted(r.name)} {rounded(r.rate)}" for r in simulated if r.enabled and r.rate]
-    held[_MOST_LISTED:] = [f"{len(held) - _MOST_LISTED} more"] * (len(held) > _MOST_LISTED)
+
+def of_fit(fit: Fit) -> list[str]:
+    return [_what_was_fitted(fit.problem), _model(fit.problem), *fit.notes, _inference(fit)]
+
+
+def _what_was_fitted(problem: Problem) -> str:
+    names = capital(listed(name_of(variable) for variable in problem.varied))
+    verb = "were" if len(problem.varied) > 1 else "was"
+    data = f"{len(problem.matches):,} series of {problem.what_was_measured}"
+    times = problem.curves.table["time"]
+    span = f"from {times.min():g} to {times.max():g} {problem.curves.unit or ''}".strip()
+    return f"{names} {verb} fitted with cellweb {__version__} to {data}, {span}."
+
+
+def _model(problem: Problem) -> str:
+    model = problem.simulated
     lattice = f"{model.lattice.kind} lattice of {' × '.join(map(str, model.lattice.size))} sites"
-    return (
+    told = (
         f"The model was a stochastic one on a {lattice}, with at most one cell to a site, and was simulated exactly by "
-        "Gillespie's method. " + f"Its other rates were held fixed: {listed(held)}{unit}." * bool(held)
-    ).strip()
+        "Gillespie's method."
+    )
+    held = [f"{quoted(each.name)} {rounded(each.rate)}" for each in model.reactions if each.enabled and each.rate]
+    if len(held) > _MOST_LISTED:
+        held[_MOST_LISTED:] = [f"{len(held) - _MOST_LISTED} more"]
+    if held:
+        rates = f"{listed(held)} {per_time(model)}".rstrip()
+        told += f" Its other rates were held fixed: {rates}."
+    return told
 
 
-def method_paragraph(fit: Fit, doubling: bool, diffusivity: bool, equation: bool, doses: bool) -> str:
-    """The flags say which derived numbers the answer has."""
-    problem, curves = fit.problem, fit.problem.curves
-    fitted = [name_of(variable) for variable in problem.varied]
-    words, times = QUANTITIES[curves.quantity].words, curves.table["time"]
-    data = f"{len(problem.matches):,} series of {f'profiles of {words}' if problem.strips else words}"
-    span = f"from {times.min():g} to {times.max():g} {curves.unit or ''}".strip()
-    replicated = any(len(observed.cultures) > 1 for observed in problem.conditions.values())
-    verb = "were" if len(fitted) > 1 else "was"
-    sentences = [
-        f"{capital(listed(fitted))} {verb} fitted with cellweb {__version__} to {data}, {span}.",
-        _model(fit),
-        *fit.notes,
+def _inference(fit: Fit) -> str:
+    intervals = "central 95% intervals"
+    if any(len(observed.cultures) > 1 for observed in fit.problem.data.conditions.values()):
+        intervals += ", widened where replicates differed by more than chance and noise"
+    return (
         f"From {fit.done:,} runs (seed {fit.seed}), regression gave the mean and covariance of the measured quantities "
         "as functions of the rates and the start. These made a normal synthetic likelihood, in which the measurement "
         "noise was unknown too. Priors were uniform in the logarithm, but lower where the data cannot tell values "
-        "apart. Estimates are posterior medians with central 95% intervals"
-        + ", widened where replicates differed by more than chance and noise" * replicated
-        + ".",
-        *["A doubling time is ln 2 over the net growth rate of uncrowded cells at the start."] * doubling,
-        *["The diffusivity is that of a lone cell that moves at the fitted rate."] * diffusivity,
-        *["The Fisher–KPP equation was fitted to the mean profiles by least squares, at the same capacity."] * equation,
-        *[
-            "A Hill curve with free ends and steepness was fitted to the rates against the dose, allowing for their "
-            "uncertainty and for scatter between conditions. The half-effect dose lies midway between its ends."
-        ]
-        * doses,
-    ]
-    return " ".join(sentences)
+        f"apart. Estimates are posterior medians with {intervals}."
+    )

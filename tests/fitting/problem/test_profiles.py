@@ -11,7 +11,7 @@ from cellweb.engine.simulation import Simulation
 from cellweb.experiments.records import read_record
 from cellweb.experiments.variables import Variable
 from cellweb.fitting.data.curves import Curves
-from cellweb.fitting.problem.profiles import running_total
+from cellweb.fitting.problem.strips import running_total
 from cellweb.fitting.records import fit_of, fit_record
 from cellweb.fitting.report import fisher_kpp, lone_cells
 from cellweb.fitting.report.answers import Answer

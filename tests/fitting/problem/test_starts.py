@@ -46,7 +46,7 @@ def test_a_later_first_count_is_of_cells_in_clumps(since):
     [found] = fit.estimates()
     assert allows(found, 0.8)
     assert found.high < 1.2 * found.low
-    times = np.array([since, 12]) - fit.problem.shift
+    times = np.array([since, 12]) - fit.problem.setup.shift
     again = (
         cellweb.ensemble(files.to_document(fit.fitted_model()), 30, times=times, seed=1)
         .table.groupby("time")["cells"]
@@ -76,7 +76,7 @@ def late(first, *values):
 def test_the_fitted_model_has_its_dose_when_the_data_did(first, shift, dose):
     fit = prepared(dosed(0, at=4), late(first, 200, 150, 100), [DEATH])
     table = cellweb.simulate(fit.fitted_model(), 8, 9, seed=1).table
-    assert fit.problem.shift == shift
+    assert fit.problem.setup.shift == shift
     assert table["time"][table["amount_drug"] > 0].min() == dose
     assert table["cells"][first - shift] == 200
 
@@ -85,7 +85,11 @@ def test_a_measurement_at_the_time_of_a_change_sees_it_whatever_the_units():
     model = culture(0, cells=400, units={"time": "days"}, schedule=[{"at": 0.7, "place": [{"put": "empty"}]}])
     table = curve(400, 400, 0).table.assign(time=[2.4, 9.6, 16.8])
     fit = prepared(model, Curves(table, "hours"))
-    assert cellweb.simulate(fit.fitted_model(), times=fit.problem.grid.samples).table["cells"].tolist() == [400, 400, 0]
+    assert cellweb.simulate(fit.fitted_model(), times=fit.problem.data.grid.samples).table["cells"].tolist() == [
+        400,
+        400,
+        0,
+    ]
 
 
 def test_a_scratch_made_before_the_first_count_is_still_there():

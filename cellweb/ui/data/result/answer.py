@@ -167,8 +167,8 @@ def _write(fit: Any, key: str, _: Values) -> tuple[str, Any]:
 
 
 def _playing(fit: Any, model: Model) -> Model:
-    pace = min(1e12, max(1e-12, float(f"{fit.problem.grid.samples[-1] / _PLAYING_SECONDS:.2g}")))
-    looks = {"pace": pace, "profile": model.display.profile or bool(fit.problem.strips)}
+    pace = min(1e12, max(1e-12, float(f"{fit.problem.data.grid.samples[-1] / _PLAYING_SECONDS:.2g}")))
+    looks = {"pace": pace, "profile": model.display.profile or fit.problem.curves.are_profiles}
     return model.model_copy(update={"display": model.display.model_copy(update=looks)})
 
 
@@ -177,9 +177,9 @@ def _use_rates(fit: Any, chosen: Any) -> tuple[Model, str, Values]:
     problem, condition = fit.problem, _picked(fit.conditions, chosen)
     model, say = fit.fitted_model(condition), "This is one run at the fitted rates"
     say += f" of {quoted(condition)}" * (len(fit.conditions) > 1)
-    if problem.strips:
+    if problem.curves.are_profiles:
         return model, f"{say}, from the first profile.", {}
-    shift = float(f"{problem.shift / problem.curves.time_scale(model):.12g}")
+    shift = float(f"{problem.setup.shift / problem.curves.time_scale(model):.12g}")
     circles = overlay.of_fit(fit, condition, shift)
     say += ", with the measurements as circles" * bool(circles) + "." + f" Its time 0 is their {shift:g}." * bool(shift)
     return model, say, circles

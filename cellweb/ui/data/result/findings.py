@@ -15,7 +15,7 @@ _MOST_HEADLINES, _MOST_DOUBTS, _MOST_ROWS = 4, 3, 48
 
 def _headlines(answer: "Answer") -> list[str]:
     """Where each of many conditions would have a sentence, one gives their range."""
-    from cellweb.fitting.verdicts import rounded
+    from cellweb.fitting.wording import rounded
 
     lines, doses = answer.headlines(), [found.verdict for found in answer.dose_responses]
     if len(lines) - len(doses) <= _MOST_HEADLINES:
@@ -55,7 +55,7 @@ def lead(answer: "Answer") -> list[Node]:
 
 
 def _interval(estimate: float, low: float, high: float) -> str:
-    from cellweb.fitting.verdicts import rounded
+    from cellweb.fitting.wording import rounded
 
     if high < math.inf:
         return f"{rounded(estimate)} ({rounded(low)} to {rounded(high)})"

@@ -1,0 +1,57 @@
+"""Which numbers of a model can be fitted, over what range they are searched, and what they are called."""
+
+from cellweb.experiments.variables import Variable, variables
+from cellweb.fitting.problem import fields
+from cellweb.model.schema import Model
+from cellweb.model.values import LARGEST, quoted
+
+MOST_VARIED = 6
+DENSITY = Variable("density")
+
+
+def check(model: Model, varied: list[Variable], needed: list[str]) -> None:
+    """`needed` are the reactions that can change the measurements."""
+    if not 1 <= len(varied) <= MOST_VARIED:
+        raise ValueError(f"Choose 1 to {MOST_VARIED} rates to fit, not {len(varied)}.")
+    available = variables(model).values()
+    if DENSITY not in available and not needed:
+        raise ValueError("This model has no cells to compare with the measurements. Add a reaction of cells.")
+    for index, variable in enumerate(varied):
+        can_be_fitted = variable.kind in ("rate", "density") or fields.is_of_field(variable)
+        if not can_be_fitted or variable not in available:
+            raise ValueError(f"{quoted(variable.label)} cannot be fitted. Choose the model's rates, or its density.")
+        if variable.kind == "rate" and variable.name not in needed:
+            raise ValueError(
+                f"{quoted(variable.name)} cannot change the number of cells, or any chemical that was measured, so the "
+                "data say nothing about its rate. Leave it out."
+            )
+        if variable in varied[:index]:
+            raise ValueError(f"{quoted(variable.label)} is named twice. Name it once.")
+
+
+def searched(variable: Variable, model: Model, duration: float, room: float) -> tuple[float, float]:
+    """The lowest and highest value, given the experiment's `duration` and the seeding's `room` for cells."""
+    if variable == DENSITY:
+        return 0.5 / room, 1
+    if fields.is_of_field(variable):
+        return fields.searched(variable, model)
+    reaction = model.reactions[model.reaction_names.index(variable.name)]
+    once = 1 / duration  # the rate of one event for each cell in the experiment
+    present = reaction.rate or once
+    # Slow candidates cost little, so the search goes down to where a reaction stops mattering.
+    lowest = min(present, once) / 100
+    highest = 30 * present
+    if not reaction.consumes:
+        highest = max(highest, 100 * once)
+    return lowest, min(LARGEST, highest)
+
+
+def name_of(variable: Variable | None) -> str:
+    """None stands for the scale."""
+    if not variable:
+        return "the value of one cell on the lattice"
+    if fields.is_of_field(variable):
+        return fields.name_of(variable)
+    if variable.kind == "rate":
+        return f"the rate of {quoted(variable.name)}"
+    return "the initial density"
