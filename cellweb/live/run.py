@@ -18,7 +18,7 @@ from cellweb.live.timeline import Timeline, natural_pace
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
 from cellweb.model.edits.trail import Trail
 from cellweb.model.forks import divergence
-from cellweb.model.live_changes import SLIDERS, Settings, as_started, changes_by, settings_of
+from cellweb.model.live_changes import SLIDERS, Settings, changes_by, settings_of, sliders_at
 from cellweb.model.schema import Model
 
 # Each notch of the speed slider: its label, and events a second (the first two) or a multiple of the normal pace.
@@ -98,10 +98,10 @@ class LiveRun:
     def sliders(self) -> Settings:
         """The rates, and all else that changes live, at `time`. Only the run knows what its thresholds have set."""
         simulation, model = self.timeline.simulation, self.model
-        due = model.changes[: changes_by(model, self.time)]
-        if simulation.schedule.recurs:
-            return settings_of([simulation.in_force.as_intervention(), *due[simulation.applied :]], SLIDERS)
-        return settings_of([as_started(model), *due], SLIDERS)  # asking the run would cost a tenth of a reply
+        if not simulation.schedule.recurs:
+            return sliders_at(model, self.time)  # asking the run would cost a tenth of a reply
+        still_due = model.changes[simulation.applied : changes_by(model, self.time)]
+        return settings_of([simulation.in_force.as_intervention(), *still_due], SLIDERS)
 
     def start(self, model: Model, tracing: Tracing = UNTRACED) -> None:
         self.timeline = Timeline(with_seed(model), tracing)

@@ -106,6 +106,11 @@ def as_started(model: Model) -> Intervention:
     )
 
 
+def sliders_at(model: Model, time: float) -> Settings:
+    """As far as the clock alone decides: only a run knows what its repeats and thresholds have set."""
+    return settings_of([as_started(model), *model.changes[: changes_by(model, time)]], SLIDERS)
+
+
 def starting_with(model: Model, settings: Settings, overruling: bool = False) -> Model:
     """The model whose run starts with these settings. Every start is set through here.
 

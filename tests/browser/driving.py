@@ -2,6 +2,7 @@
 
 import io
 import json
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -194,6 +195,29 @@ class Tab:
     def cells(self):
         table = self.table("Cell positions")
         return {tuple(row[:-2]): row[-2] for row in table.itertuples(index=False)}
+
+
+@contextmanager
+def held_replies(tab, route):
+    """The server answers, but the page hears of it only afterwards. `held` counts the replies that wait."""
+    tab.page.evaluate(
+        """route => {
+            const { promise, resolve } = Promise.withResolvers();
+            const real = fetch;
+            window.held = 0;
+            window.letThrough = () => { window.fetch = real; resolve(); };
+            window.fetch = async (address, options) => {
+                const response = await real(address, options);
+                if (String(address).startsWith(route)) { held++; await promise; }
+                return response;
+            };
+        }""",
+        route,
+    )
+    try:
+        yield
+    finally:
+        tab.page.evaluate("letThrough()")
 
 
 def culture(*reactions, **parts):

@@ -6,32 +6,9 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import DEATH, culture
+from tests.browser.driving import DEATH, culture, held_replies
 
 DOSED = culture(DEATH, schedule=[{"at": 5, "rates": {"death": 1}}])
-
-
-@contextmanager
-def held_replies(tab, route):
-    """The server answers, but the page hears of it only afterwards. `held` counts the replies that wait."""
-    tab.page.evaluate(
-        """route => {
-            const { promise, resolve } = Promise.withResolvers();
-            const real = fetch;
-            window.held = 0;
-            window.letThrough = () => { window.fetch = real; resolve(); };
-            window.fetch = async (address, options) => {
-                const response = await real(address, options);
-                if (String(address).startsWith(route)) { held++; await promise; }
-                return response;
-            };
-        }""",
-        route,
-    )
-    try:
-        yield
-    finally:
-        tab.page.evaluate("letThrough()")
 
 
 @pytest.mark.parametrize("queued", [False, True])

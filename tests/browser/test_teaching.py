@@ -177,7 +177,8 @@ def test_a_button_that_starts_again_keeps_a_control_and_says_what_it_undoes(load
     assert next(t["y"] for t in tab.traces("population") if t["name"] == "control") == before["y"]
     tab.press("Block crawling")
     tab.says("“Block crawling” undoes “Block division”")
-    expect(tab.page.locator("#population .legendtext")).to_have_text(["cell", "control: Block division"])
+    expect(tab.page.locator("#population .legendtext")).to_have_text(["cell", "control"])
+    assert next(t["y"] for t in tab.traces("population") if t["name"] == "control") == before["y"]
     expect(tab.page.locator(".try[aria-pressed=true]")).to_have_text(["Block crawling"])
 
     tab.example("A living culture")
