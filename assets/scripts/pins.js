@@ -1,7 +1,7 @@
 // Curves of earlier runs, kept to compare with: those that the person pinned, and a lesson's control.
 import { completed, converted, obstacle } from "./kept-curves.js";
 import { changeView } from "./session.js";
-import { on, remember, state } from "./state.js";
+import { emit, on, remember, state } from "./state.js";
 import { filled, table } from "./table.js";
 
 const NAMES = { pinned: "The pinned run", control: "The control" };
@@ -19,40 +19,65 @@ export function keptNotes(chart) {
   });
 }
 
-/** The curves on screen, drawn faintly, with one entry in the legend for them all. */
-function curvesToKeep(kind, label, dash) {
+/** In the form in which live/control.py sends a control. */
+function curvesOnScreen() {
   const rows = table();
-  const kept = (trace, index) => ({
-    ...filled(trace, rows),
-    name: index ? `${kind}: ${trace.name}` : label,
-    uid: `${kind}${index}`,
-    meta: undefined,
-    column: state.drawing.columns[trace.meta.column],
-    line: { ...trace.line, dash },
-    opacity: 0.6,
-    hovertemplate: `%{y}<extra>${kind}: ${trace.name}</extra>`,
-    legendgroup: kind,
-    showlegend: !index,
-  });
+  const withValues = (trace) => ({ ...filled(trace, rows), column: state.drawing.columns[trace.meta.column] });
   const { population, products, profile } = state.drawing.figures;
-  // A profile is of one moment. The chemical's curve is left out, since its axis belongs to the run on screen.
-  const densities = state.frame.profile ? profile.data.filter(({ meta }) => !meta.field).map(kept) : [];
-  if (densities.length) densities[0].name += ` at t = ${Number(state.frame.time.toPrecision(3))} ${state.drawing.timeUnit}`.trimEnd();
-  return { population: population.data.map(kept), products: products.data.map(kept), profile: densities, units: units() };
+  // The chemical's profile is left out, since its axis belongs to the run on screen.
+  const densities = state.frame.profile ? profile.data.filter(({ meta }) => !meta.field) : [];
+  return {
+    label: "pinned",
+    units: units(),
+    moment: `${Number(state.frame.time.toPrecision(3))} ${state.drawing.timeUnit}`.trimEnd(),
+    population: population.data.map(withValues),
+    products: products.data.map(withValues),
+    profile: densities.map(withValues),
+  };
+}
+
+/** Drawn faintly, with one entry in the legend for them all. A profile is of one moment, so it says which. */
+function faint(curves, kind, dash) {
+  const styled = (traces, label) =>
+    traces.map((trace, index) => ({
+      ...trace,
+      name: index ? `${kind}: ${trace.name}` : label,
+      uid: `${kind}${index}`,
+      meta: undefined,
+      line: { ...trace.line, dash },
+      opacity: 0.6,
+      hovertemplate: `%{y}<extra>${kind}: ${trace.name}</extra>`,
+      legendgroup: kind,
+      showlegend: !index,
+    }));
+  return {
+    population: styled(curves.population, curves.label),
+    products: styled(curves.products, curves.label),
+    profile: styled(curves.profile, `${curves.label} at t = ${curves.moment}`),
+    units: curves.units,
+  };
 }
 
 export function togglePin() {
-  state.pinned = state.pinned || !state.frame ? null : curvesToKeep("pinned", "pinned", "solid");
+  state.pinned = state.pinned || !state.frame ? null : faint(curvesOnScreen(), "pinned", "solid");
   changeView({ pinned: Boolean(state.pinned) });
   remember();
 }
 
-export function startPins() {
-  for (const kind of Object.keys(NAMES)) state[kind] = completed(state[kind], units());
-  on("control", (label) => {
-    if (state.frame?.time) state.control = curvesToKeep("control", label, "dot");
-  });
-  on("opened", () => {
+/** A host that has put the run away since has only the control's name, and then the page's copy stays. */
+function takeControl() {
+  const { name, curves } = state.lessonControl;
+  if (curves) {
+    state.control = { ...faint(curves, "control", "dot"), name };
+  } else if (state.control?.name !== name) {
     state.control = null;
-  });
+    if (name && state.view.control === name) state.view.control = ""; // it is lost, so the next button makes one
+  }
+  emit("curves");
+}
+
+export function startPins() {
+  state.pinned = completed(state.pinned, units());
+  on("lessonControl", takeControl);
+  takeControl();
 }

@@ -39,7 +39,8 @@ export const state = {
   undo: [],
   redo: [],
   pinned: null, // curves that the person kept
-  control: null, // the curves from before a lesson's button started the run again
+  lessonControl: null, // the run from before a lesson's button started it again: see live/control.py
+  control: null, // its curves, ready to draw
   drawing: null, // how to draw this model: see ui/simulate/drawing.py
   marks: [], // the changes that the time axes show
   frame: null,
