@@ -75,7 +75,7 @@ class Tab:
         while time.monotonic() + (pause := dice.uniform(0, 6)) < until:
             await asyncio.sleep(pause)
             began = time.monotonic()
-            await self.send("command", do="set", path="notch/1", value=dice.randrange(30, 45))
+            await self.send("command", do="set", path="rate/1/notch", value=dice.randrange(30, 45))
             self.waits.append(time.monotonic() - began)
 
     def close(self):

@@ -1,17 +1,22 @@
-"""The rates, switches, reaches, strengths, diffusions and edges that hold at present, and their way to the kernels."""
+"""The numbers that hold at present, and their way to the kernels."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cellweb.engine import codes
 from cellweb.engine.dish import Dish
+from cellweb.model.number_values import has, owner_names, value_in
+from cellweb.model.numbers import CHEMOTAXIS, RATE, SWITCH, numbers_of
 from cellweb.model.schema import SIDES, Adhesion, Intervention, Model
+
+_ROWS = {number: row for row, number in enumerate(numbers_of("reactions"))}
+_AS_WRITTEN = {"real": float, "whole": int, "switch": bool}
 
 
 class InForce:
-    """`by_reaction` has four rows: the rate, 1 if it is switched on, the reach, and the strength of chemotaxis.
+    """`by_reaction` has a row for each of the numbers that a reaction can have, and a column for each reaction.
 
     `by_field` has a row for each: its diffusion, and then what is held beyond each side.
     """
@@ -24,14 +29,16 @@ class InForce:
             rules["first_local"] + rules["local_reactants"] < rules["end_local"]
         )
         self._divisor = (1 + rules["second_less"]) / (1 + (rules["toward"] >= 0))  # chemotaxis at most doubles a rate
-        self.by_reaction = np.empty((4, 0))
+        self.by_reaction = np.empty((len(_ROWS), 0))
         self.by_field = np.empty((0, 1 + len(SIDES)))
 
     def adopt(self, model: Model) -> None:
         self._model = model
-        self._numbers = {name: number for number, name in enumerate(model.reaction_names)}
-        first = [(r.rate, r.enabled, r.reach or 1, r.toward.strength if r.toward else 0) for r in model.reactions]
-        self._first = np.array(first, float).reshape(-1, 4).T
+        self._columns = {name: column for column, name in enumerate(model.reaction_names)}
+        self._first = np.empty((len(_ROWS), len(model.reactions)))
+        for number, row in _ROWS.items():
+            neutral = max(0, number.least)  # for a reaction that lacks it
+            self._first[row] = [value_in(each, number) if has(each, number) else neutral for each in model.reactions]
 
     def restart(self) -> None:
         self.by_reaction = self._first.copy()
@@ -61,10 +68,9 @@ class InForce:
 
     def _after(self, change: Intervention) -> NDArray[np.float64]:
         after = self.by_reaction.copy()
-        given: list[Mapping[str, float]] = [change.rates, change.enabled, change.reaches, change.chemotaxis]
-        for row, values in zip(after, given, strict=True):
-            for name, value in values.items():
-                row[self._numbers[name]] = value
+        for number, row in _ROWS.items():
+            for name, value in getattr(change, number.key).items():
+                after[row, self._columns[name]] = value
         return after
 
     def would_change(self, change: Intervention) -> bool:
@@ -83,23 +89,21 @@ class InForce:
     @property
     def rates(self) -> NDArray[np.float64]:
         """0 for a reaction that is switched off."""
-        return np.asarray(self.by_reaction[0] * self.by_reaction[1])
+        return np.asarray(self.by_reaction[_ROWS[RATE]] * self.by_reaction[_ROWS[SWITCH]])
 
     def as_intervention(self) -> Intervention:
         """The change that would set all of them as they are."""
-        rates, enabled, reaches, chemotaxis = (
-            dict(zip(self._numbers, row, strict=True)) for row in self.by_reaction.tolist()
-        )
+        of_reactions: dict[str, Any] = {}
+        for number, row in zip(_ROWS, self.by_reaction.tolist(), strict=True):
+            written, owners = _AS_WRITTEN[number.shape], owner_names(self._model, number)
+            of_reactions[number.key] = {name: written(row[self._columns[name]]) for name in owners}
         names = {code: name for name, code in self._dish.tables.contents.items()}
         strengths = self._dish.state.strengths
         not_zero = np.flatnonzero(np.triu(strengths.reshape(-1, 256))).tolist()
         positions = sorted({*not_zero, *map(self._position, self._model.adhesion)})
         flows = dict(zip(self._model.spatial_names, self.by_field.tolist(), strict=True))
         return Intervention(
-            rates=rates,
-            enabled={name: bool(on) for name, on in enabled.items()},
-            reaches={r.name: int(reaches[r.name]) for r in self._model.reactions if r.reach},
-            chemotaxis={r.name: chemotaxis[r.name] for r in self._model.reactions if r.toward},
+            **of_reactions,
             diffusions={name: row[0] for name, row in flows.items()},
             edges={
                 name: {side: n for side, n in zip(SIDES, row[1:], strict=True) if n >= 0} for name, row in flows.items()
@@ -129,6 +133,8 @@ class InForce:
     def _write(self) -> None:
         rules = self._dish.state.rules
         np.divide(self.rates, self._divisor, out=rules["scale"])
-        rules["reach"][:] = self.by_reaction[2]
+        for number, row in _ROWS.items():
+            if number.read_as:
+                rules[number.read_as][:] = self.by_reaction[row]
         if self._dish.fields:
-            rules["attraction"][:] = self.by_reaction[3] / self._dish.fields.medium.voxel_sites
+            rules["attraction"][:] = self.by_reaction[_ROWS[CHEMOTAXIS]] / self._dish.fields.medium.voxel_sites

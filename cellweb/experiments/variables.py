@@ -3,31 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any
 
 from cellweb.model import geometry, spatial, values
-from cellweb.model.live_changes import Settings, starting_with
-from cellweb.model.schema import STRONGEST, Adhesion, Model, Placement, nearest
-from cellweb.model.values import LARGEST, quoted
+from cellweb.model.live_changes import starting_with
+from cellweb.model.number_values import CLOSED, Settings, starting_values
+from cellweb.model.numbers import AMOUNT, NAMED, NUMBERS, RATE, SWITCH, Number
+from cellweb.model.schema import Adhesion, Model, Placement, nearest
+from cellweb.model.values import quoted
 
-
-class _Kind(NamedTuple):
-    column: str
-    label: str
-    least: int
-    largest: int
-
-
-_KINDS = {
-    "rate": _Kind("rate_{}", "{} rate", 0, LARGEST),
-    "reach": _Kind("reach_{}", "{} reach", 1, 10**9),
-    "density": _Kind("density", "initial density", 0, 1),
-    "amount": _Kind("initial_{}", "initial {}", 0, LARGEST),
-    "strength": _Kind("adhesion_{}_{}", "adhesion of {} to {}", -STRONGEST, STRONGEST),
-    "diffusion": _Kind("diffusion_{}", "diffusion of {}", 0, LARGEST),
-    "edge": _Kind("edge_{}", "{} at the edge", 0, LARGEST),
-    "chemotaxis": _Kind("chemotaxis_{}", "chemotaxis of {}", -STRONGEST, STRONGEST),
-}
+DENSITY = "density"
 
 
 def has_listed_sites(placement: Placement) -> bool:
@@ -83,48 +68,60 @@ class Seeding:
 
 @dataclass(frozen=True)
 class Variable:
-    """A number of a reaction or a species, the initial density, or the adhesion of a pair."""
+    """One owner's number from the table in model/numbers.py, or the initial density, which no schedule can set."""
 
-    kind: Literal["rate", "reach", "density", "amount", "strength", "diffusion", "edge", "chemotaxis"]
+    kind: str  # the number's name, or DENSITY
     name: str = ""
     other: str = ""  # the second of a pair
 
     @property
+    def number(self) -> Number | None:
+        return None if self.kind == DENSITY else NAMED[self.kind]
+
+    @property
     def column(self) -> str:
-        return _KINDS[self.kind].column.format(self.name, self.other)
+        return self.number.column.format(name=self.name, other=self.other) if self.number else "density"
 
     @property
     def label(self) -> str:
-        return _KINDS[self.kind].label.format(self.name, self.other)
+        return self.number.label.format(name=self.name, other=self.other) if self.number else "initial density"
 
     @property
     def least(self) -> int:
-        return _KINDS[self.kind].least
+        return self.number.least if self.number else 0
 
     @property
     def largest(self) -> int:
-        return _KINDS[self.kind].largest
+        return self.number.largest if self.number else 1
 
     @property
     def is_whole(self) -> bool:
-        return self.kind in ("amount", "reach")
+        return self.number is not None and self.number.shape == "whole"
+
+    def value_in(self, model: Model) -> float:
+        """As the model has it; for an edge, at its fullest side."""
+        number = NAMED[self.kind]
+        starting = starting_values(model, number)
+        if number.of == "adhesion":
+            return float(starting[min(self.name, self.other), max(self.name, self.other)].strength)
+        return spatial.edge_level(starting[self.name]) if number.shape == "edge" else starting[self.name]
 
     def applied(self, model: Model, value: float) -> Model:
         """The model starting with this value. A rate's reaction is switched on; later scheduled changes stay."""
-        if self.kind == "density":
+        if not self.number:
             return model.model_copy(update={"seeding": Seeding(model).at(value)})
-        settings: Settings = {"rates": {self.name: float(value)}, "enabled": {self.name: True}}
-        if self.is_whole:
-            settings = {"amounts" if self.kind == "amount" else "reaches": {self.name: round(value)}}
-        elif self.kind == "strength":
-            entry = Adhesion(between=[self.name, self.other], strength=value)
-            settings = {"adhesion": {entry.pair: entry}}
-        elif self.kind == "edge":
-            edge = model.species[model.species_names.index(self.name)].edge
-            settings = {"edges": {self.name: spatial.edge_at(edge, float(value))}}
-        elif self.kind in ("diffusion", "chemotaxis"):
-            settings = {"diffusions" if self.kind == "diffusion" else "chemotaxis": {self.name: float(value)}}
+        settings: Settings = {self.number.key: self._setting(self.number, model, float(value))}
+        if self.number is RATE:
+            settings[SWITCH.key] = {self.name: True}
         return starting_with(model, settings, overruling=True)
+
+    def _setting(self, number: Number, model: Model, value: float) -> dict[Any, Any]:
+        if number.of == "adhesion":
+            entry = Adhesion(between=[self.name, self.other], strength=value)
+            return {entry.pair: entry}
+        if number.shape == "edge":
+            return {self.name: spatial.edge_at(starting_values(model, number)[self.name] or None, value)}
+        return {self.name: round(value) if self.is_whole else value}
 
 
 def with_values(model: Model, varied: Sequence[Variable], values: Sequence[float]) -> Model:
@@ -133,26 +130,30 @@ def with_values(model: Model, varied: Sequence[Variable], values: Sequence[float
     return model
 
 
+def _variables_of(model: Model, number: Number) -> list[Variable]:
+    if number.of == "adhesion":
+        return [Variable(number.name, *entry.between) for entry in model.adhesion]
+    return [Variable(number.name, name) for name, value in starting_values(model, number).items() if value != CLOSED]
+
+
 def variables(model: Model) -> dict[str, Variable]:
-    """All that can be varied, by column."""
-    found = [Variable("rate", name) for name in model.reaction_names]
-    found += [Variable("density")] * (model.places_cells or any(reaction.cell for reaction in model.reactions))
-    found += [Variable("amount", name) for name in model.species_names]
-    found += [Variable("reach", reaction.name) for reaction in model.reactions if reaction.reach]
-    found += [Variable("strength", *entry.between) for entry in model.adhesion]
-    found += [Variable("diffusion", name) for name in model.spatial_names]
-    found += [Variable("edge", species.name) for species in model.species if species.edge not in (None, {})]
-    found += [Variable("chemotaxis", reaction.name) for reaction in model.reactions if reaction.toward]
+    """All that can be varied, by column. The rates and the density come first."""
+    found = _variables_of(model, RATE)
+    if model.places_cells or any(reaction.cell for reaction in model.reactions):
+        found.append(Variable(DENSITY))
+    for number in NUMBERS:
+        if number.column and number is not RATE:
+            found += _variables_of(model, number)
     return {variable.column: variable for variable in found}
 
 
 def find_variable(model: Model, text: str) -> Variable:
     """By a reaction's name, else a column, else a species' name."""
-    known = {name: Variable("amount", name) for name in model.species_names} | variables(model)
-    known |= {name: Variable("rate", name) for name in model.reaction_names}
+    known = {name: Variable(AMOUNT.name, name) for name in model.species_names} | variables(model)
+    known |= {name: Variable(RATE.name, name) for name in model.reaction_names}
     if (name := values.name(text)) not in known:
         offered = [
-            variable.name if variable.kind in ("rate", "amount") else variable.column
+            variable.name if variable.number in (RATE, AMOUNT) else variable.column
             for variable in variables(model).values()
         ]
         raise ValueError(f"The model has nothing called {quoted(text)} to vary. {nearest(text, offered)}")

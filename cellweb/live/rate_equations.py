@@ -12,7 +12,8 @@ from cellweb.live.integrator import Vector
 from cellweb.live.stirred import mean_weights
 from cellweb.model import geometry, rates
 from cellweb.model.columns import Columns
-from cellweb.model.live_changes import settings_of, starting_with
+from cellweb.model.live_changes import starting_with
+from cellweb.model.number_values import settings_of
 from cellweb.model.schema import Change, Model, Placement, Reaction
 
 LARGEST = 1e18  # of a count or an amount

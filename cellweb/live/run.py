@@ -18,7 +18,9 @@ from cellweb.live.timeline import Timeline, natural_pace
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
 from cellweb.model.edits.trail import Trail
 from cellweb.model.forks import divergence
-from cellweb.model.live_changes import SLIDERS, Settings, changes_by, settings_of, sliders_at
+from cellweb.model.live_changes import changes_by, sliders_at
+from cellweb.model.number_values import Settings, settings_of
+from cellweb.model.numbers import SLIDERS
 from cellweb.model.schema import Model
 
 # Each notch of the speed slider: its label, and events a second (the first two) or a multiple of the normal pace.

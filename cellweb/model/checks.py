@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from cellweb.model import spatial
 from cellweb.model.errors import ModelError, Path
+from cellweb.model.number_values import owner_names
+from cellweb.model.numbers import BY_OWNER, Number
 from cellweb.model.schema import (
     Adhesion,
     Change,
@@ -207,20 +209,22 @@ def _check_displacement(model: Model, reaction: Reaction) -> None:
 
 def _check_intervention(model: Model, lattice: Lattice, intervention: Intervention, path: Path) -> None:
     _check_adhesion(model, intervention.adhesion, (*path, "adhesion"))
-    for key in ("amounts", "add", "edges", "diffusions"):
-        _check_names(getattr(intervention, key), model.species_names, "species", (*path, key))
-    if intervention.chemotaxis:
-        following = [reaction.name for reaction in model.reactions if reaction.toward]
-        _check_names(intervention.chemotaxis, following, "reaction with a toward", (*path, "chemotaxis"))
-    if intervention.reaches:
-        pushing = [reaction.name for reaction in model.reactions if reaction.reach]
-        _check_names(intervention.reaches, pushing, "reaction with a reach", (*path, "reaches"))
-    if intervention.rates or intervention.enabled:
-        _check_names(intervention.rates, model.reaction_names, "reaction", (*path, "rates"))
-        _check_names(intervention.enabled, model.reaction_names, "reaction", (*path, "enabled"))
+    for key, number in BY_OWNER.items():
+        if names := getattr(intervention, key):
+            _check_owners(model, number, names, (*path, key))
     _check_placements(model, lattice, intervention.place, (*path, "place"))
-    if model.spatial_names or intervention.edges or intervention.diffusions or any(p.pour for p in intervention.place):
+    if model.spatial_names or intervention.edges or any(placement.pour for placement in intervention.place):
         spatial.check_intervention(model, lattice, intervention, path)
+
+
+def _check_owners(model: Model, number: Number, names: Iterable[str], path: Path) -> None:
+    if number.of == "reactions":
+        what = f"reaction with a {number.needs}" if number.needs else "reaction"
+        _check_names(names, owner_names(model, number), what, path)
+        return
+    _check_names(names, model.species_names, "species", path)
+    if number.needs == "diffusion" and number.shape != "edge":  # an edge has checks of its own
+        spatial.check_spreads(model, names, f"has no {number.name} to change", path)
 
 
 def _check_placements(model: Model, lattice: Lattice, placements: list[Placement], path: Path) -> None:

@@ -1,8 +1,12 @@
 """What a lesson's button does to a model, and to what other buttons did."""
 
+from typing import Any
+
 from cellweb.model import spatial, words
 from cellweb.model.files import from_document, to_document
-from cellweb.model.live_changes import Settings, as_fields, settings_of, starting_with, with_change_by_hand
+from cellweb.model.live_changes import starting_with, with_change_by_hand
+from cellweb.model.number_values import Settings, as_fields, settings_of, values_set_by
+from cellweb.model.numbers import SLIDERS, Number
 from cellweb.model.schema import FIRST_CHARTS, Change, Intervention, Model, Suggestion
 
 
@@ -90,15 +94,21 @@ def _is_on_show(model: Model, suggestion: Suggestion) -> bool:
     return suggestion.colour_by in (None, display.colour_by) and suggestion.family_chart in (None, display.family_chart)
 
 
+def _comparable(model: Model, number: Number, value: Any) -> Any:
+    """An edge can be written in several ways, and a pair that is not listed has no strength."""
+    if number.shape == "edge":
+        return spatial.held_sides(value, model.lattice)
+    if number.of == "adhesion":
+        return value.strength if value else 0
+    return value
+
+
 def _sliders_agree(model: Model, suggestion: Suggestion, sliders: Settings) -> bool:
-    strengths = {pair: entry.strength for pair, entry in sliders["adhesion"].items()}
-    if any(strengths.get(entry.pair, 0) != entry.strength for entry in suggestion.adhesion):
-        return False
-    for name, edge in suggestion.edges.items():
-        if spatial.held_sides(edge, model.lattice) != spatial.held_sides(sliders["edges"][name], model.lattice):
-            return False
-    numbers = ("rates", "enabled", "reaches", "chemotaxis", "diffusions")
-    return all(getattr(suggestion, key).items() <= sliders[key].items() for key in numbers)
+    for number in SLIDERS:
+        for owner, value in values_set_by(suggestion, number).items():
+            if _comparable(model, number, value) != _comparable(model, number, sliders[number.key].get(owner)):
+                return False
+    return True
 
 
 def in_force(model: Model, sliders: Settings, pressed: list[int], time: float) -> list[int]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from cellweb.model.numbers import numbers_of
 from cellweb.model.schema import Intervention
 
 Document = dict[str, Any]
@@ -11,8 +12,8 @@ _TYPE_KEYS = ("cell", "becomes", "daughter", "partner_becomes", "put", "only")
 _TYPE_LISTS = ("neighbours", "onto", "between")
 _SPECIES_KEYS = ("species", "pour")
 _MAPPINGS = {
-    "species": ("consumes", "produces", "amounts", "add", "edges", "diffusions"),
-    "reactions": ("rates", "enabled", "reaches", "chemotaxis"),
+    "species": ("consumes", "produces", *(number.key for number in numbers_of("species"))),
+    "reactions": tuple(number.key for number in numbers_of("reactions")),
 }
 
 
@@ -76,10 +77,17 @@ def _uses(holder: Document, kind: str, name: str) -> bool:
     )
 
 
+def drop_idle_settings(document: Document, kind: str, owner: Document) -> None:
+    """Those of the numbers that this reaction or species no longer has."""
+    for number in numbers_of(kind):
+        if number.needs and owner.get(number.needs) is None:
+            for intervention in interventions(document):
+                intervention.get(number.key, {}).pop(owner["name"], None)
+
+
 def drop_toward(document: Document, reaction: Document) -> None:
     reaction.pop("toward", None)
-    for intervention in interventions(document):
-        intervention.get("chemotaxis", {}).pop(reaction["name"], None)
+    drop_idle_settings(document, "reactions", reaction)
 
 
 def spreading_in(document: Document) -> list[str]:

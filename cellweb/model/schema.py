@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from cellweb.model.actions import ACTIONS, Action, action_named
+from cellweb.model.numbers import CHEMOTAXIS, NUMBERS, REACH, STRENGTH
 from cellweb.model.values import (
     AS_KEYWORD,
     AS_NUMBER,
@@ -26,7 +27,6 @@ from cellweb.model.values import (
 )
 
 FORMAT = 2
-STRONGEST = 10**6
 METHODS = ("auto", "pdm", "rrm", "mrrm")
 FIRST_CHARTS = ("population", "classes", "products")  # of a model that names none
 ETA = {"square": 4, "moore": 8, "hexagonal": 6, "triangular": 3, "cubic": 6}
@@ -44,8 +44,9 @@ else:
 Chart = Annotated[Literal["population", "classes", "products", "profile", "families"], AS_KEYWORD]
 Colouring = Annotated[Literal["type", "class", "clone", "generation", "age"], AS_KEYWORD]
 FamilyChart = Annotated[Literal["muller", "clone_sizes", "tree", "displacement", "mutations", "pairs"], AS_KEYWORD]
-Reach = Annotated[int, Field(ge=1, le=10**9), AS_NUMBER]
-Strength = Annotated[float, Field(ge=-STRONGEST, le=STRONGEST), AS_NUMBER]
+Reach = Annotated[int, REACH.bounds, AS_NUMBER]
+Strength = Annotated[float, STRENGTH.bounds, AS_NUMBER]
+Chemotaxis = Annotated[float, CHEMOTAXIS.bounds, AS_NUMBER]
 Edge = Annotated[Quantity | dict[Annotated[Side, AS_KEYWORD], Quantity], BY_KEYWORD]
 Colour = Annotated[str, Field(pattern=r"^#[0-9a-f]{6}$"), AS_KEYWORD]
 
@@ -164,7 +165,7 @@ class Modifier(Part):
 
 class Toward(Part):
     species: Name
-    strength: Strength = Field(description="For each molecule a site by which the target has more. Below 0 it flees.")
+    strength: Chemotaxis = Field(description="For each molecule a site by which the target has more. Below 0 it flees.")
 
 
 class Reaction(Part):
@@ -262,11 +263,12 @@ class Adhesion(Part):
 
 
 class Intervention(Part):
+    # Every field but `place` is the `key` of a number in numbers.py.
     rates: Annotated[dict[Name, Quantity], BY_NAME] = {}
     enabled: Annotated[dict[Name, bool], BY_NAME] = {}
     reaches: Annotated[dict[Name, Reach], BY_NAME] = {}
     adhesion: list[Adhesion] = Field(default=[], max_length=2000, description="New strengths for these pairs.")
-    chemotaxis: Annotated[dict[Name, Strength], BY_NAME] = Field(
+    chemotaxis: Annotated[dict[Name, Chemotaxis], BY_NAME] = Field(
         default={}, description="New strengths for these reactions, which have a toward."
     )
     diffusions: Annotated[dict[Name, Quantity], BY_NAME] = {}
@@ -442,15 +444,15 @@ class Model(Part):
     @property
     def least_format(self) -> int:
         """The oldest format that can say it."""
-        if self._shows_families:
-            return 2
-        interventions = [*self.schedule, *self.lesson.tries]
-        newer = self.adhesion or self.recurring or any(reaction.displaces for reaction in self.reactions)
         lattices = [self.lattice, *(suggestion.lattice for suggestion in self.lesson.tries if suggestion.lattice)]
         has_voxels = self.spatial_names or any(lattice.voxel > 1 for lattice in lattices)
-        return (
-            2 if newer or has_voxels or any(each.reaches or each.adhesion or each.add for each in interventions) else 1
-        )
+        displaces = any(reaction.displaces for reaction in self.reactions)
+        least = 2 if has_voxels or displaces or self.adhesion or self.recurring or self._shows_families else 1
+        interventions = [*self.schedule, *self.lesson.tries]
+        for number in NUMBERS:
+            if number.since > least and any(getattr(each, number.key) for each in interventions):
+                least = number.since
+        return least
 
     @property
     def places_cells(self) -> bool:

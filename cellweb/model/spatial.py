@@ -96,13 +96,12 @@ def check_reaction(model: Model, reaction: Reaction) -> None:
     if reaction.toward:
         if not reaction.does.needs_room:
             raise ModelError("only a move or a division has a direction. Set “action”, or remove this", ("toward",))
-        _check_spatial(model, [reaction.toward.species], "has no gradient to follow", ("toward", "species"))
+        check_spreads(model, [reaction.toward.species], "has no gradient to follow", ("toward", "species"))
     made = sum(reaction.produces.get(name, 0) for name in model.spatial_names)
     _check_total(made, "one event would make", ("produces",))
 
 
 def check_intervention(model: Model, lattice: Lattice, change: Intervention, path: Path) -> None:
-    _check_spatial(model, change.diffusions, "has no diffusion to change", (*path, "diffusions"))
     for name, edge in change.edges.items():
         _check_edge(model, lattice, name, edge, (*path, "edges"))
     molecules = 0
@@ -112,14 +111,14 @@ def check_intervention(model: Model, lattice: Lattice, change: Intervention, pat
     _check_pours(model, lattice, change.place, molecules, (*path, "place"))
 
 
-def _check_spatial(model: Model, names: Iterable[str], lack: str, path: Path) -> None:
+def check_spreads(model: Model, names: Iterable[str], lack: str, path: Path) -> None:
     for name in names:
         if name not in model.spatial_names:
             raise ModelError(f"{quoted(name)} is well mixed, so it {lack}. Give it “diffusion”, or remove this", path)
 
 
 def _check_edge(model: Model, lattice: Lattice, name: str, edge: Edge, path: Path) -> None:
-    _check_spatial(model, [name], "cannot be held at an edge", path)
+    check_spreads(model, [name], "cannot be held at an edge", path)
     held, boundaries = held_sides(edge, lattice), _boundaries(lattice)
     for side in held:
         if side not in boundaries:
@@ -133,7 +132,7 @@ def _check_edge(model: Model, lattice: Lattice, name: str, edge: Edge, path: Pat
 def _check_pours(model: Model, lattice: Lattice, placements: list[Placement], molecules: int, path: Path) -> None:
     for index, placement in enumerate(placements):
         if placement.pour:
-            _check_spatial(model, [placement.pour], "cannot be poured in one place", (*path, index, "pour"))
+            check_spreads(model, [placement.pour], "cannot be poured in one place", (*path, index, "pour"))
             sites, amount = lattice.sites, placement.amount or 0
             if placement.region and molecules + sites * amount > most_molecules():  # only then is it worth counting
                 sites = int(

@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Collection, Iterable
+from typing import Any
 
 from cellweb.model import rates, spatial
+from cellweb.model.number_values import values_set_by
+from cellweb.model.numbers import NUMBERS, Number
 from cellweb.model.schema import Change, Edge, Intervention, Model, Placement, Reaction, Region, Threshold
 
 BY_DIRECTIONS = {
@@ -204,17 +207,23 @@ def edge(name: str, held: Edge) -> str:
     return f"{name} held {listed(parts)}" if held else f"edges closed to {name}"
 
 
+def _setting(number: Number, owner: Any, value: Any, spreading: Collection[str]) -> str:
+    if number.of == "adhesion":
+        return number.said.format(name=value.between[0], other=value.between[1], value=numeral(value.strength))
+    if number.shape == "edge":
+        text = edge(owner, value)
+    elif number.shape == "switch":
+        text = "on" if value else "off"
+    else:
+        text = f"{value:,}" if number.shape == "whole" else numeral(value)
+    return number.said.format(name=owner, value=text, each=" a site" if owner in spreading else "")
+
+
 def intervention(change: Intervention, spreading: Collection[str] = ()) -> str:
     """Amounts of the chemicals that are `spreading` are for each site."""
-    parts = [f"{name} → {numeral(rate)}" for name, rate in change.rates.items()]
-    parts += [f"{name} {'on' if enabled else 'off'}" for name, enabled in change.enabled.items()]
-    parts += [f"reach of {name} → {reach:,}" for name, reach in change.reaches.items()]
-    parts += [f"adhesion of {' to '.join(entry.between)} → {numeral(entry.strength)}" for entry in change.adhesion]
-    parts += [f"chemotaxis of {name} → {numeral(strength)}" for name, strength in change.chemotaxis.items()]
-    parts += [f"diffusion of {name} → {numeral(diffusion)}" for name, diffusion in change.diffusions.items()]
-    parts += [edge(name, held) for name, held in change.edges.items()]
-    parts += [f"{name} set to {n:,}" + " a site" * (name in spreading) for name, n in change.amounts.items()]
-    parts += [f"add {n:,} {name}" + " a site" * (name in spreading) for name, n in change.add.items()]
+    parts = []
+    for number in sorted(NUMBERS, key=lambda number: not number.stays):
+        parts += [_setting(number, owner, value, spreading) for owner, value in values_set_by(change, number).items()]
     return "; ".join([*parts, *map(placement, change.place)]) or "nothing yet"
 
 

@@ -1,7 +1,6 @@
 """What a person does while the page or the server is still busy is not lost. Each test holds that moment still."""
 
 import time
-from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect

@@ -12,7 +12,9 @@ DOCUMENT = {
     "species": [{"name": name} for name in "xyz"],
     "seeding": [{"put": "a", "count": 1}, {"put": "b", "count": 2}, {"put": "a", "count": 1}],
     "reactions": [
-        {"name": f"{cell} {verb}", "cell": cell, "action": verb, "rate": 1} for cell in "abc" for verb in ("move", "die")
+        {"name": f"{cell} {verb}", "cell": cell, "action": verb, "rate": 1}
+        for cell in "abc"
+        for verb in ("move", "die")
     ],
     "schedule": [{"at": 1, "rates": {"b die": 2}}, {"at": 2, "amounts": {"z": 1}}, {"at": 3, "rates": {"c move": 2}}],
 }
@@ -44,7 +46,12 @@ def test_a_path_follows_its_entry_past_a_removal(removed, path, after):
 
 @pytest.mark.parametrize(
     ("removed", "path"),
-    [("seeding/0", "seeding/0"), ("cell_types/0", "notch/1"), ("cell_types/1", "schedule/0/at"), ("species/1", "dose/1")],
+    [
+        ("seeding/0", "seeding/0"),
+        ("cell_types/0", "rate/1/notch"),
+        ("cell_types/1", "schedule/0/at"),
+        ("species/1", "amount/1"),
+    ],
 )
 def test_a_path_to_what_has_gone_leads_nowhere(removed, path):
     with pytest.raises(trail.Gone):

@@ -4,22 +4,12 @@ import itertools
 import math
 from typing import Any
 
-from cellweb.model.edits import edges, seedings
+from cellweb.model.edits import seedings
 from cellweb.model.edits.fields import find
 from cellweb.model.errors import ModelError
+from cellweb.model.numbers import BY_OWNER, Number
 from cellweb.model.references import Document, spreading_in
 
-# What a change can set by name: the list that the names come from, and the field that holds the first value.
-_SETTINGS = {
-    "rates": ("reactions", "rate"),
-    "reaches": ("reactions", "reach"),
-    "enabled": ("reactions", "rate"),
-    "amounts": ("species", ""),
-    "add": ("species", ""),
-    "diffusions": ("species", "diffusion"),
-    "edges": ("species", "diffusion"),
-    "chemotaxis": ("reactions", "toward"),
-}
 DOSE, HALF_EFFECT = 1000, 100
 
 
@@ -63,7 +53,7 @@ def scatter(document: Document, name: str, share: float) -> None:
 def _add_named(document: Document, kind: str, needed: bool) -> str:
     """A cell type or a chemical. One that is `needed` for something to happen is there from the start."""
     if kind == "species":
-        return append(document, kind, "chemical", initial=1000 * needed)
+        return append(document, kind, "chemical", initial=DOSE if needed else 0)
     name = append(document, "cell_types", f"type {len(document['cell_types']) + 1}")
     if needed:
         scatter(document, name, 0.01)
@@ -82,20 +72,26 @@ def with_new_names(document: Document, path: str, value: Any) -> Any:
     return str(value.get("prefix", "")) + _add_named(document, value["new"], needed)
 
 
-def _add_setting(document: Document, settings: Document, key: str) -> None:
-    kind, field = _SETTINGS[key]
-    if kind == "species" and not document.get(kind):
+def _add_setting(document: Document, settings: Document, number: Number) -> None:
+    """For the first reaction or species that has this number, and that the change does not set yet."""
+    if number.of == "species" and not document.get("species"):
         append(document, "species", "drug")
-    entries = [entry for entry in document[kind] if not field or field in entry]
-    if not entries:
-        raise ModelError(
-            f"The model has no {'chemical' if kind == 'species' else 'reaction'} with a {field} yet. Add one first"
-        )
-    unset = [entry for entry in entries if entry["name"] not in settings]
-    if not unset:
+    owners = [owner for owner in document[number.of] if not number.needs or number.needs in owner]
+    if not owners:
+        noun = "chemical" if number.of == "species" else "reaction"
+        raise ModelError(f"The model has no {noun} with a {number.needs or 'rate'} yet. Add one first")
+    owner = next((owner for owner in owners if owner["name"] not in settings), None)
+    if owner is None:
         raise ModelError("This change sets all of them already. Edit the ones that are there")
-    name, own = unset[0]["name"], {"enabled": False, "edges": edges.FIRST_LEVEL, "chemotaxis": 0}
-    settings[name] = own.get(key, unset[0].get(field, usual(document, name, DOSE)))
+    settings[owner["name"]] = _first_value(document, owner, number)
+
+
+def _first_value(document: Document, owner: Document, number: Number) -> Any:
+    if number.first is not None:
+        return number.first
+    if not number.stays:
+        return usual(document, owner["name"], DOSE)
+    return find(owner, list(number.at[:-1])).get(number.at[-1], number.typical)
 
 
 def _unset_pair(types: list[str], entries: list[Document]) -> list[str]:
@@ -118,8 +114,8 @@ def add_entry(document: Document, path: str, time: float) -> None:
     elif key == "pour":
         pour = seedings.pour(document, spreading_in(document)[0])
         holder.setdefault("place" if steps else "seeding", []).append(pour)
-    elif key in _SETTINGS:
-        _add_setting(document, holder.setdefault(key, {}), key)
+    elif key in BY_OWNER:
+        _add_setting(document, holder.setdefault(key, {}), BY_OWNER[key])
     else:
         if key == "modifiers" and not species:
             species = [append(document, "species", "signal", initial=100)]

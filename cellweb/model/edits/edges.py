@@ -4,11 +4,11 @@ from typing import Any
 
 from cellweb.model import references, spatial, values
 from cellweb.model.errors import ModelError
+from cellweb.model.numbers import EDGE
 from cellweb.model.references import Document
 from cellweb.model.schema import Edge, Lattice
 
 CLOSED, ALL, APART = "closed", "all", "apart"  # the choices beside the single sides
-FIRST_LEVEL = 5  # molecules a site
 
 
 def choice_of(edge: Edge | None) -> str:
@@ -23,7 +23,7 @@ def edited(edge: Edge | None, lattice: Lattice, key: str, value: Any, usual: flo
     A closed edge opens at the `usual` amount.
     """
     if key == "sides":
-        level, sides = spatial.edge_level(edge) or usual or FIRST_LEVEL, spatial.open_sides(lattice)
+        level, sides = spatial.edge_level(edge) or usual or EDGE.first, spatial.open_sides(lattice)
         if value != CLOSED and not sides:
             raise ModelError("Every edge of this dish wraps round. Give it walls under Lattice first")
         apart = dict(zip(sides, (level, 0), strict=False))

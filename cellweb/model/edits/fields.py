@@ -7,6 +7,7 @@ from cellweb.model import references, values
 from cellweb.model.actions import action_named
 from cellweb.model.edits import dishes, edges, seedings, timing
 from cellweb.model.errors import ModelError
+from cellweb.model.numbers import BY_OWNER
 from cellweb.model.rates import weights
 from cellweb.model.references import Document
 from cellweb.model.schema import ETA, Lattice, Reaction
@@ -22,10 +23,6 @@ _CELLULAR = (
     "onto",
     "partner_becomes",
     "reach",
-)
-# What a change can set by name, and the list that the names come from.
-_MAPPINGS = dict.fromkeys(("amounts", "add", "diffusions", "edges"), "species") | dict.fromkeys(
-    ("rates", "enabled", "reaches", "chemotaxis"), "reactions"
 )
 PUSH, _FIRST_REACH = "push", 5  # the choice for `onto` that gives a reach instead, and that reach
 # A field with two controls needs two ids.
@@ -68,9 +65,9 @@ def set_field(document: Document, path: str, value: Any) -> None:
             reaction = document["reactions"][int(number)]
             references.drop_toward(document, reaction)
             reaction |= {"toward": {"species": value["species"], "strength": value["sign"]}} if value else {}
-        case [*_, mapping, number] if mapping in _MAPPINGS and number.isdecimal():
+        case [*_, mapping, number] if mapping in BY_OWNER and number.isdecimal():
             find(document, steps)[_names(document, mapping)[int(number)]] = value
-        case [*_, mapping, number, "target"] if mapping in _MAPPINGS:
+        case [*_, mapping, number, "target"] if mapping in BY_OWNER:
             settings, names = find(document, steps[:-1]), _names(document, mapping)
             if value in settings:
                 raise ModelError(f"This change sets {values.quoted(value)} already. Choose another")
@@ -105,7 +102,7 @@ def remove_entry(document: Document, path: str) -> list[str]:
 
 
 def _names(document: Document, mapping: str) -> list[str]:
-    return [entry["name"] for entry in document.get(_MAPPINGS[mapping], [])]
+    return [entry["name"] for entry in document.get(BY_OWNER[mapping].of, [])]
 
 
 def _rename(document: Document, kind: str, number: int, new: Any) -> None:
@@ -127,18 +124,17 @@ def _set_mechanism(document: Document, reaction: Document, key: str, value: Any)
     reaction[key] = value or None
     dropped = [*_CELLULAR] if not reaction.get("cell") else []
     action = action_named(reaction.get("action"))
-    dropped += ["daughter"] * (not action.leaves("daughter")) + ["becomes"] * (not action.leaves("cell"))
     if not action.leaves("daughter"):
-        dropped.append("reach")
+        dropped += ["daughter", "reach"]
+    if not action.leaves("cell"):
+        dropped.append("becomes")
     if not reaction.get("onto") or (action.needs_room and not action.leaves("partner")):
         dropped.append("partner_becomes")
     for name in dropped:
         reaction.pop(name, None)
     if not (reaction.get("cell") and action.needs_room):
         references.drop_toward(document, reaction)
-    if not reaction.get("reach"):
-        for intervention in references.interventions(document):
-            intervention.get("reaches", {}).pop(reaction["name"], None)
+    references.drop_idle_settings(document, "reactions", reaction)
 
 
 def _swap_chemical(document: Document, amounts: Document, number: str, name: str | None) -> None:

@@ -118,8 +118,7 @@ def _mix(document: Document, name: str, sites: int) -> str:
     for reaction in followers:
         references.drop_toward(document, reaction)
         said.append(f"With no gradient, {reaction['name']} goes in any direction.")
-    for change in changes:
-        change.get("diffusions", {}).pop(name, None)
+    references.drop_idle_settings(document, "species", species)
     idle = [id(change) for change in acting if not _acts(change)]
     for entries in (document.get("schedule", []), document.get("lesson", {}).get("tries", [])):
         entries[:] = [change for change in entries if id(change) not in idle]

@@ -9,16 +9,16 @@ import json
 from typing import Any, NamedTuple
 
 from cellweb.model import files
+from cellweb.model.numbers import BY_OWNER, STRENGTH
 from cellweb.model.references import Document
 from cellweb.model.schema import Model
 
 # A number after one of these steps of a path counts in that list of the model.
 _COUNTED_IN = {
-    **dict.fromkeys(("cell_types", "strength"), "cell_types"),
-    **dict.fromkeys(("reactions", "rate", "notch", "on", "reach", "pull"), "reactions"),
-    **dict.fromkeys(("rates", "enabled", "reaches", "chemotaxis"), "reactions"),
-    **dict.fromkeys(("species", "dose", "diffusion", "edge", "consumes", "produces"), "species"),
-    **dict.fromkeys(("amounts", "add", "diffusions", "edges"), "species"),
+    **dict.fromkeys(("cell_types", STRENGTH.name), "cell_types"),
+    **dict.fromkeys(("species", "consumes", "produces"), "species"),
+    "reactions": "reactions",
+    **{step: number.of for number in BY_OWNER.values() for step in (number.name, number.key)},
 }
 _MOST_EDITS = 16  # that are remembered for a page which never says what it has seen
 

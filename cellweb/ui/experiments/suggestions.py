@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from cellweb.model import spatial
+from cellweb.model.numbers import AMOUNT
 from cellweb.model.schema import Model
-from cellweb.model.values import LARGEST
 
 if TYPE_CHECKING:
     from cellweb.experiments.variables import Variable
+
+_AMOUNT_A_SITE = 5
 
 
 def labels(model: Model) -> dict[str, str]:
@@ -30,26 +31,17 @@ def variable_in(model: Model, column: Any) -> "Variable":
 
 def middle(model: Model, variable: "Variable") -> float:
     """The present value, or where that is 0, one at which something happens."""
-    if variable.kind == "density":
-        return 0.1
-    if variable.kind == "rate":
-        value = model.reactions[model.reaction_names.index(variable.name)].rate or 0.5
-    elif variable.kind == "reach":
-        value = min(10**8, max(2, model.reactions[model.reaction_names.index(variable.name)].reach or 0))
-    elif variable.kind == "strength":
-        pair = tuple(sorted((variable.name, variable.other)))
-        value = max(-1e5, min(1e5, next(entry.strength for entry in model.adhesion if entry.pair == pair) or 1))
-    elif variable.kind == "chemotaxis":
-        toward = model.reactions[model.reaction_names.index(variable.name)].toward
-        value = max(-1e5, min(1e5, toward.strength if toward and toward.strength else 1))
-    elif variable.kind in ("diffusion", "edge"):
-        species = model.species[model.species_names.index(variable.name)]
-        value = (species.diffusion if variable.kind == "diffusion" else spatial.edge_level(species.edge)) or 1
-    else:
-        doses = [change.amounts.get(variable.name, 0) for change in model.schedule]
-        value = model.species[model.species_names.index(variable.name)].initial or max([0, *doses])
-        value = value or (5 if variable.name in model.spatial_names else 100)
-    return min(value, LARGEST / 10)
+    number = variable.number
+    if number is None:
+        return 0.1  # of the density
+    value = variable.value_in(model)
+    if number is AMOUNT and not value:
+        value = max([0, *(change.amounts.get(variable.name, 0) for change in model.schedule)])
+        if not value and variable.name in model.spatial_names:
+            value = _AMOUNT_A_SITE
+    if value == max(0, number.least):
+        value = number.typical
+    return max(number.least / 10, min(number.largest / 10, value))  # the range reaches ten times as far
 
 
 def span(model: Model, variable: "Variable", log: bool) -> tuple[float, float]:

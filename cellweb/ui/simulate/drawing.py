@@ -7,6 +7,8 @@ from cellweb.figures import curves, fields, theme
 from cellweb.live.timeline import natural_pace
 from cellweb.model import words
 from cellweb.model.columns import Columns
+from cellweb.model.number_values import values_set_by
+from cellweb.model.numbers import NUMBERS
 from cellweb.model.schema import Change, Model
 from cellweb.model.text import spreadsheet_safe
 from cellweb.ui.simulate import charts, families, field_key, stage
@@ -19,9 +21,8 @@ def _marked(model: Model) -> list[Change]:
     """A drag of a slider or brush is many changes, and is marked once, where it ended."""
 
     def touched(change: Change) -> tuple[Any, ...]:
-        names = [*change.rates, *change.enabled, *change.reaches, *change.amounts]
-        names += [*change.diffusions, *change.edges, *change.chemotaxis]
-        return change.live, names, [entry.pair for entry in change.adhesion], len(change.place)
+        owners = [list(values_set_by(change, number)) for number in NUMBERS]
+        return change.live, owners, len(change.place)
 
     changes, moment = [change for change in model.changes if change.at > 0], natural_pace(model) / 2
     return [

@@ -9,8 +9,9 @@ from pydantic import BaseModel, Field
 
 from cellweb.live.control import Control
 from cellweb.live.tracing import UNTRACED, Tracing
-from cellweb.model.live_changes import Settings
 from cellweb.model.never_fires import never_firing
+from cellweb.model.number_values import Settings
+from cellweb.model.numbers import Number
 from cellweb.model.schema import Model
 
 NOTCHES, _NOTCHES_A_DECADE, _MIDDLE = 61, 20, 41
@@ -74,6 +75,10 @@ class PageState:
     @cached_property
     def obstacles(self) -> dict[str, str]:
         return never_firing(self.model)
+
+
+def scale_name(number: Number, owner: str) -> str:
+    return f"{number.name}/{owner}"
 
 
 def notch_of(rate: float, name: str, scales: dict[str, float]) -> int:

@@ -64,7 +64,7 @@ def test_the_starting_amount_is_what_the_run_starts_with(page, live):
     opened = page(do="open", model=culture(schedule=[{"at": 0, "amounts": {"drug": 7}, "live": live}]))
     opened.do("set", path="species/0/initial", value="3")
     assert settled(opened)["now"][-3] == 3
-    opened.do("set", path="dose/0", value="50")
+    opened.do("set", path="amount/0", value="50")
     assert settled(opened)["now"][-3] == opened.model["species"][0]["initial"] == 50
 
 
@@ -85,7 +85,7 @@ def test_rates_agree_after_any_edits_rewinds_undos_and_resets(client, page, seed
         elif move == "switch":
             assert shown(opened.do("set", path=f"on/{number}", value=False))[number] == 0
         elif move == "dose":
-            opened.do("set", path="dose/0", value=dice.randrange(50))
+            opened.do("set", path="amount/0", value=dice.randrange(50))
         elif move == "paint":
             assert shown(opened.do("paint", value=STROKE)) == before
         elif move == "try":

@@ -6,9 +6,10 @@ from typing import Any
 from cellweb.live.run import LiveRun
 from cellweb.model import files, gradients, values
 from cellweb.model.edits import edges
+from cellweb.model.numbers import CHEMOTAXIS, NAMED, STRENGTH, Number
 from cellweb.ui.simulate.commands.turn import Turn
 from cellweb.ui.simulate.messages import Command
-from cellweb.ui.simulate.page_state import rate_at
+from cellweb.ui.simulate.page_state import rate_at, scale_name
 
 
 def paint(turn: Turn, command: Command) -> None:
@@ -27,37 +28,36 @@ def restore(turn: Turn, command: Command) -> None:
 
 
 def live_change(run: LiveRun, steps: list[str], value: Any) -> dict[str, Any] | None:
-    """The parts of the change that a control asks for; None for a control that edits the model itself."""
+    """The parts of the change that a control asks for; None for a control that edits the model itself.
+
+    Its path is the number's name, its owner's place in the model, and the control's name if the number has several.
+    """
     model = run.model
     match steps:
-        case ["dose", number]:
-            return {"amounts": {model.species_names[int(number)]: value}}
-        case ["on", number]:
-            return {"enabled": {model.reaction_names[int(number)]: value}}
-        case ["rate" | "notch" as kind, number]:
-            name = model.reaction_names[int(number)]
-            return {"rates": {name: rate_at(value, name, run.slider_scales) if kind == "notch" else value}}
-        case ["reach", number]:
-            return {"reaches": {model.reaction_names[int(number)]: value}}
-        case ["strength", column, row]:
+        case [STRENGTH.name, column, row]:
             names = [*model.type_names, "wall"]
-            return {"adhesion": [{"between": [names[int(column)], names[int(row)]], "strength": value}]}
-        case ["diffusion", number, control]:
-            if control == "notch":
-                value = rate_at(value, f"diffusion/{number}", run.slider_scales)
-            elif control == "real":
-                value = float(f"{values.number(value) / (gradients.real_unit(model) or 1):.6g}")
-            return {"diffusions": {model.species_names[int(number)]: value}}
-        case ["edge", number, key]:
-            species = model.species[int(number)]
-            edge = edges.edited(run.sliders()["edges"][species.name], model.lattice, key, value, species.initial)
-            return {"edges": {species.name: edge}}
-        case ["pull", number]:  # its sign stands in the sentence, as “toward” or “away from”
-            name = model.reaction_names[int(number)]
-            return {"chemotaxis": {name: values.number(value) * (-1 if run.sliders()["chemotaxis"][name] < 0 else 1)}}
-        case ["reactions", number, "toward"] if value:
-            reaction = model.reactions[int(number)]
+            return {STRENGTH.key: [{"between": [names[int(column)], names[int(row)]], "strength": value}]}
+        case [name, index, *control] if name in NAMED:
+            number = NAMED[name]
+            owner = getattr(model, number.of)[int(index)]
+            return {number.key: {owner.name: _meant(run, number, owner, "/".join(control), value)}}
+        case ["reactions", index, "toward"] if value:  # “toward” or “away from” the chemical that it follows already
+            reaction = model.reactions[int(index)]
             if reaction.toward and reaction.toward.species == value["species"]:
-                strength = run.sliders()["chemotaxis"][reaction.name] or 1
-                return {"chemotaxis": {reaction.name: math.copysign(strength, value["sign"])}}
+                strength = run.sliders()[CHEMOTAXIS.key][reaction.name] or 1
+                return {CHEMOTAXIS.key: {reaction.name: math.copysign(strength, value["sign"])}}
     return None
+
+
+def _meant(run: LiveRun, number: Number, owner: Any, control: str, value: Any) -> Any:
+    """The number's new value, from what one of its controls shows."""
+    if number.shape == "edge":
+        return edges.edited(run.sliders()[number.key][owner.name], run.model.lattice, control, value, owner.initial)
+    if control == "notch":
+        return rate_at(value, scale_name(number, owner.name), run.slider_scales)
+    if control == "real":  # a diffusion in µm²/s
+        return float(f"{values.number(value) / (gradients.real_unit(run.model) or 1):.6g}")
+    if control == "size":  # its sign stands in the sentence
+        is_negative = run.sliders()[number.key][owner.name] < 0
+        return -values.number(value) if is_negative else values.number(value)
+    return value

@@ -2,10 +2,11 @@
 
 from cellweb.figures import theme
 from cellweb.model import words
+from cellweb.model.numbers import DIFFUSION
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, row
 from cellweb.ui.simulate.page_state import PageState
-from cellweb.ui.simulate.panels import reactions, spreading
+from cellweb.ui.simulate.panels import reactions, sliders, spreading
 
 
 def group(page: PageState) -> Node:
@@ -30,8 +31,8 @@ def group(page: PageState) -> Node:
 
 def _chemical(page: PageState, number: int) -> Node:
     species = page.model.species[number]
-    name, path, dose = species.name, f"species/{number}", f"dose/{number}"
-    unit = " (a site)" * species.is_spatial
+    name, path, dose = species.name, f"species/{number}", f"amount/{number}"
+    unit = " (a site)" if species.is_spatial else ""
     spoken = f"{name} spreads through the dish"
     return html.Div(
         html.Div(
@@ -59,5 +60,6 @@ def _chemical(page: PageState, number: int) -> Node:
             id=f"spreading:{number}",
             className="spreading",
         ),
+        *sliders.sections(page, "species", number, without=DIFFUSION),  # which stands above, with its real units
         className="chemical",
     )

@@ -8,6 +8,7 @@ from cellweb.model.schema import Model, Modifier, Reaction
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, number, row, same
 from cellweb.ui.simulate.page_state import PageState
+from cellweb.ui.simulate.panels import sliders
 
 
 def details(page: PageState, index: int) -> Node:
@@ -23,6 +24,7 @@ def details(page: PageState, index: int) -> Node:
             nodes.choice(f"{path}/subject", "Happens to", reaction.cell, subjects),
         ),
         *_contacts(model, reaction, path),
+        *sliders.sections(page, "reactions", index),
         *(_modifier(model, modifier, f"{path}/modifiers/{n}") for n, modifier in enumerate(reaction.modifiers)),
         nodes.adder("Let a chemical change the rate", f"{path}/modifiers"),
         row(
@@ -90,8 +92,11 @@ def _response_curve(modifier: Modifier, doses: list[float], colour: str) -> str:
 def _modifier(model: Model, modifier: Modifier, path: str) -> Node:
     doses = words.dose_amounts(model, modifier.species)
     colour = theme.species_colours(model)[model.species_names.index(modifier.species)]
-    title = f"The rate against the amount of {modifier.species}" + " a site" * (modifier.species in model.spatial_names)
-    title += ", with a dot at each dose" * bool(doses)
+    title = f"The rate against the amount of {modifier.species}"
+    if modifier.species in model.spatial_names:
+        title += " a site"
+    if doses:
+        title += ", with a dot at each dose"
     return nodes.stack(
         nodes.hint(title),
         html.Img(src=_response_curve(modifier, doses, colour), alt=title, id=f"response:{path}"),

@@ -2,12 +2,14 @@
 
 from functools import lru_cache
 
-from cellweb.model import live_changes, words
+from cellweb.model import words
+from cellweb.model.number_values import owner_with
+from cellweb.model.numbers import RATE
 from cellweb.model.schema import Reaction
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html
-from cellweb.ui.simulate.page_state import NOTCHES, PageState, notch_of, rate_at
-from cellweb.ui.simulate.panels import adhesion, spreading
+from cellweb.ui.simulate.page_state import PageState
+from cellweb.ui.simulate.panels import adhesion, sliders
 from cellweb.ui.simulate.panels.reaction_details import details
 from cellweb.ui.simulate.panels.sentences import pull_clause, reach_clause, sentence
 
@@ -23,13 +25,18 @@ def featured(page: PageState) -> Node:
     """The sliders of the presenter view: those that the teacher chose, or all."""
     reactions = page.model.reactions
     chosen = [number for number, reaction in enumerate(reactions) if reaction.featured] or range(len(reactions))
-    sliders = (_section(page, n, *_controls(page, n), *_reach(page, n), *_pull(page, n)) for n in chosen)
+    sections = []
+    for number in chosen:
+        sections.append(_section(page, number, *_controls(page, number), *_reach(page, number), *_pull(page, number)))
+        sections += sliders.sections(page, "reactions", number)
+    for number in range(len(page.model.species)):
+        sections += sliders.sections(page, "species", number)
     sticking = (
         html.Section(html.H3("Adhesion"), adhesion.table(page), className="reaction")
         if adhesion.is_used(page.model)
         else None
     )
-    return html.Div(*sliders, *spreading.featured(page), sticking)
+    return html.Div(*sections, sticking)
 
 
 def _reach(page: PageState, number: int) -> list[Node]:
@@ -48,12 +55,12 @@ def _pull(page: PageState, number: int) -> list[Node]:
 
 
 def _in_force(page: PageState, number: int) -> Reaction:
-    return live_changes.reaction_with(page.model.reactions[number], page.sliders)
+    return owner_with(page.model.reactions[number], page.sliders)
 
 
 def _section(page: PageState, number: int, *children: Node) -> Node:
     enabled = page.sliders["enabled"][page.model.reactions[number].name]
-    return html.Section(*children, className="reaction" + " off" * (not enabled), id=f"reaction:{number}")
+    return html.Section(*children, className="reaction" if enabled else "reaction off", id=f"reaction:{number}")
 
 
 def _controls(page: PageState, number: int) -> tuple[Node, Node]:
@@ -69,9 +76,7 @@ def _controls(page: PageState, number: int) -> tuple[Node, Node]:
         words.sentence(_in_force(page, number), page.model) if page.view.presenter else None,
         page.view.editing == number,
     )
-    notch = notch_of(rate, name, page.slider_scales)
-    most = rate_at(NOTCHES, name, page.slider_scales)
-    return heading, _slider(number, name, rate, words.per_time(page.model), notch, most)
+    return heading, sliders.slider(page, RATE, number, name, words.per_time(page.model))
 
 
 @lru_cache(maxsize=256)  # a move of one slider leaves the others as they were
@@ -86,16 +91,6 @@ def _heading(number: int, name: str, enabled: bool, rate: float, unit: str, titl
         html.Span(unit, className="unit"),
         title is None and edit,
         className="rate",
-    )
-
-
-@lru_cache(maxsize=256)
-def _slider(number: int, name: str, rate: float, unit: str, notch: int, most: float) -> Node:
-    return html.Div(
-        html.Span("0"),
-        nodes.slider(f"notch/{number}", f"{name} slider", notch, NOTCHES, f"{words.numeral(rate)} {unit}".strip()),
-        html.Span(f"{most:g}", id=f"most:{number}"),
-        className="ends",
     )
 
 

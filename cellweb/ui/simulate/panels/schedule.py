@@ -1,10 +1,14 @@
 """Changes that are planned for a time or a threshold, and the record of those made by hand."""
 
+from typing import Any
+
 from cellweb.model import spatial, words
 from cellweb.model.edits.timing import TIMINGS, timing_of
-from cellweb.model.schema import Intervention, Model
+from cellweb.model.number_values import owner_names
+from cellweb.model.numbers import BY_OWNER, NUMBERS, TOP_UP, Number
+from cellweb.model.schema import Edge, Intervention, Model
 from cellweb.ui import nodes
-from cellweb.ui.nodes import Node, choice, html, number, row, same
+from cellweb.ui.nodes import Node, choice, html, row, same
 from cellweb.ui.simulate.page_state import PageState
 from cellweb.ui.simulate.panels import adhesion, spreading
 from cellweb.ui.simulate.panels.seeding import placement
@@ -49,13 +53,13 @@ def _editor(page: PageState, index: int) -> Node:
     remover = nodes.remover(f"the change {said if change.recurs else f'at {words.numeral(change.at)}'}", path)
     if change.every is not None:
         repeats = (
-            number(f"{path}/at", "From time", change.at),
-            number(f"{path}/every", f"Every{unit}", change.every),
-            number(f"{path}/times", "Times", change.times, placeholder="for ever"),
+            nodes.number(f"{path}/at", "From time", change.at),
+            nodes.number(f"{path}/every", f"Every{unit}", change.every),
+            nodes.number(f"{path}/times", "Times", change.times, placeholder="for ever"),
         )
         fields = [row(timing, remover), row(*repeats)]
     else:
-        fields = [row(timing, change.is_timed and number(f"{path}/at", f"At time{unit}", change.at), remover)]
+        fields = [row(timing, change.is_timed and nodes.number(f"{path}/at", f"At time{unit}", change.at), remover)]
     if change.when:
         fields.append(count_choice(model, change.when, f"{path}/when", "The count of"))
         fields.append(row(*limit_fields(change.when, f"{path}/when", page.capacity)))
@@ -73,43 +77,42 @@ def _line(model: Model, index: int) -> Node:
     return row(html.Span(said, className="sentence"), nodes.remover(said, f"schedule/{index}"))
 
 
-def _settings(model: Model, change: Intervention, path: str) -> list[Node]:
-    chemicals = [*same(model.species_names), nodes.NEW_CHEMICAL]
-    pushing = same(reaction.name for reaction in model.reactions if reaction.reach)
-    following = same(reaction.name for reaction in model.reactions if reaction.toward)
+def _settings(model: Model, change: Intervention, path: str, number: Number) -> list[Node]:
+    """The rows for one number of the table: whose it is, and what it is set to."""
+    all_names = [owner.name for owner in getattr(model, number.of)]
+    options: list[Any] = same(owner_names(model, number))
+    if number.of == "species" and not number.needs:
+        options.append(nodes.NEW_CHEMICAL)
     parts = []
-    for key, names, options, title, value_title in (
-        ("amounts", model.species_names, chemicals, "Set chemical", "To"),
-        ("add", model.species_names, chemicals, "Add chemical", "Amount"),
-        ("rates", model.reaction_names, same(model.reaction_names), "Set rate of", "To"),
-        ("reaches", model.reaction_names, pushing, "Set reach of", "To"),
-        ("chemotaxis", model.reaction_names, following, "Set chemotaxis of", "To"),
-        ("diffusions", model.species_names, same(model.spatial_names), "Set diffusion of", "To"),
-        ("enabled", model.reaction_names, same(model.reaction_names), "Switch", "on"),
-    ):
-        for name, value in getattr(change, key).items():
-            here = f"{path}/{key}/{names.index(name)}"
-            label = value_title + " (a site)" * (options is chemicals and name in model.spatial_names)
-            field = (nodes.switch if key == "enabled" else number)(here, label, value)
-            if key == "chemotaxis":  # as text, since a tablet's keypad for numbers has no minus
-                field = nodes.text(here, label, words.numeral(value))
-            target = choice(f"{here}/target", title, name, options)
-            parts.append(row(target, field, nodes.remover(f"setting {name}", here)))
-            if options is chemicals and (effects := words.half_effects(model, name, value)):
-                parts.append(nodes.hint(effects, id=f"half:{here}"))
+    for name, value in getattr(change, number.key).items():
+        here = f"{path}/{number.key}/{all_names.index(name)}"
+        target = choice(f"{here}/target", number.setting or f"Set {number.name} of", name, options)
+        if number.shape == "edge":
+            parts.append(row(target, nodes.remover(f"setting the edges for {name}", here)))
+            parts += _edge(model, name, value, here)
+            continue
+        parts.append(row(target, _field(model, number, name, value, here), nodes.remover(f"setting {name}", here)))
+        if not number.stays and (effects := words.half_effects(model, name, value)):
+            parts.append(nodes.hint(effects, id=f"half:{here}"))
     return parts
 
 
-def _edges(model: Model, change: Intervention, path: str) -> list[Node]:
-    parts = []
-    for name, edge in change.edges.items():
-        here = f"{path}/edges/{model.species_names.index(name)}"
-        target = choice(f"{here}/target", "Set edges for", name, same(model.spatial_names))
-        parts.append(row(target, nodes.remover(f"setting the edges for {name}", here)))
-        parts += spreading.edge_fields(model, name, edge, here)
-        effects = words.half_effects(model, name, spatial.edge_level(edge)) if spatial.edge_level(edge) else ""
-        parts.append(nodes.hint(f"{words.edge(name, edge)}. {effects}".strip(), id=f"half:{here}"))
-    return parts
+def _field(model: Model, number: Number, name: str, value: Any, path: str) -> Node:
+    if number.shape == "switch":
+        return nodes.switch(path, "on", value)
+    label = "Amount" if number is TOP_UP else "To"
+    if not number.stays and name in model.spatial_names:
+        label += " (a site)"
+    if number.least < 0:  # as text, since a tablet's keypad for numbers has no minus
+        return nodes.text(path, label, words.numeral(value))
+    return nodes.number(path, label, value)
+
+
+def _edge(model: Model, name: str, edge: Edge, path: str) -> list[Node]:
+    level = spatial.edge_level(edge)
+    effects = words.half_effects(model, name, level) if level else ""
+    said = nodes.hint(f"{words.edge(name, edge)}. {effects}".strip(), id=f"half:{path}")
+    return [*spreading.edge_fields(model, name, edge, path), said]
 
 
 def _strengths(model: Model, change: Intervention, path: str) -> list[Node]:
@@ -128,20 +131,17 @@ def _strengths(model: Model, change: Intervention, path: str) -> list[Node]:
 def intervention(model: Model, change: Intervention, path: str) -> list[Node]:
     """The fields that a scheduled change and a lesson's button share."""
     places = (placement(model, entry, f"{path}/place/{index}") for index, entry in enumerate(change.place))
-    adders = {"amounts": "Dose", "add": "Top-up", "rates": "Rate", "enabled": "On or off", "place": "Cells or walls"}
-    if any(reaction.reach for reaction in model.reactions):
-        adders["reaches"] = "Reach"
-    if adhesion.is_used(model):
-        adders["adhesion"] = "Strength"
+    adders = {number.key: number.button for number in NUMBERS if _is_offered(model, number)}
+    adders["place"] = "Cells or walls"
     if model.spatial_names:
-        adders |= {"edges": "Edge", "pour": "Pour", "diffusions": "Diffusion"}
-    if any(reaction.toward for reaction in model.reactions):
-        adders["chemotaxis"] = "Chemotaxis"
+        adders["pour"] = "Pour"
     more = html.Div(*(nodes.adder(label, f"{path}/{key}") for key, label in adders.items()), className="options")
-    return [
-        *_settings(model, change, path),
-        *_edges(model, change, path),
-        *_strengths(model, change, path),
-        *places,
-        more,
-    ]
+    settings = (part for number in BY_OWNER.values() for part in _settings(model, change, path, number))
+    return [*settings, *_strengths(model, change, path), *places, more]
+
+
+def _is_offered(model: Model, number: Number) -> bool:
+    """A model shows only what it uses."""
+    if number.of == "adhesion":
+        return adhesion.is_used(model)
+    return not number.needs or bool(owner_names(model, number))

@@ -38,7 +38,7 @@ def reach_clause(name: str, number: int, reach: int) -> Clause:
 
 def pull_clause(name: str, number: int, pull: float) -> Clause:
     width = f"{len(words.numeral(abs(pull))) + 2}ch"
-    field = nodes.number(f"pull/{number}", f"{name}: strength", abs(pull), False, w=width, data_eager="true")
+    field = nodes.number(f"chemotaxis/{number}/size", f"{name}: strength", abs(pull), False, w=width, data_eager="true")
     return [" with strength ", field]
 
 

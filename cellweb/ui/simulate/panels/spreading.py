@@ -2,24 +2,14 @@
 
 from cellweb.model import gradients, live_changes, spatial, words
 from cellweb.model.edits import edges
+from cellweb.model.numbers import DIFFUSION
 from cellweb.model.schema import Edge, Model
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, number, row
-from cellweb.ui.simulate.page_state import NOTCHES, PageState, notch_of, rate_at
+from cellweb.ui.simulate.page_state import PageState
+from cellweb.ui.simulate.panels import sliders
 
 VOXELS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16)
-
-
-def _slider(page: PageState, index: int) -> Node:
-    name = page.model.species_names[index]
-    diffusion, path = page.sliders["diffusions"][name], f"diffusion/{index}"
-    notch = notch_of(diffusion, path, page.slider_scales)
-    return html.Div(
-        html.Span("0"),
-        nodes.slider(f"{path}/notch", f"Diffusion of {name} slider", notch, NOTCHES, words.numeral(diffusion)),
-        html.Span(f"{rate_at(NOTCHES, path, page.slider_scales):g}", id=f"most:{path}"),
-        className="ends",
-    )
 
 
 def controls(page: PageState, index: int) -> list[Node]:
@@ -27,28 +17,17 @@ def controls(page: PageState, index: int) -> list[Node]:
     name, unit = model.species_names[index], gradients.real_unit(model)
     diffusion = page.sliders["diffusions"][name]
     label = f"Diffusion (cells² {words.per_time(model, 'per unit time')})"
-    fields = [number(f"{path}/model", label, diffusion, aria_label=f"Diffusion of {name}", data_eager="true")]
+    fields = [number(path, label, diffusion, aria_label=f"Diffusion of {name}", data_eager="true")]
     if unit:
         real, spoken = float(f"{diffusion * unit:.4g}"), f"Diffusion of {name} in µm²/s"
         fields.append(number(f"{path}/real", "In µm²/s", real, aria_label=spoken, className="narrow"))
     present = live_changes.starting_with(model.model_copy(update={"schedule": []}), page.sliders)
     return [
         row(*fields),
-        _slider(page, index),
+        sliders.slider(page, DIFFUSION, index, f"Diffusion of {name}"),
         nodes.hint(gradients.distance_gone(present, name), id=f"distance:{index}"),
         *edge_fields(model, name, page.sliders["edges"][name], f"edge/{index}"),
     ]
-
-
-def featured(page: PageState) -> list[Node]:
-    """For the presenter view."""
-    sections = []
-    for name in page.model.spatial_names:
-        index, label = page.model.species_names.index(name), f"Diffusion of {name}"
-        field = number(f"diffusion/{index}/model", label, page.sliders["diffusions"][name], False, data_eager="true")
-        heading = html.Div(html.Span(), html.H3(f"diffusion of {name}"), field, className="rate")
-        sections.append(html.Section(heading, _slider(page, index), className="reaction"))
-    return sections
 
 
 def edge_fields(model: Model, name: str, edge: Edge, path: str) -> list[Node]:
