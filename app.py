@@ -9,7 +9,7 @@ if __name__ == "__main__":
     sys.exit(main())
 else:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
-    from cellweb.ui.app import create_app
+    from cellweb.hosts.server.app import create_app
 
     app = create_app()
     server = app.server

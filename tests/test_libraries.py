@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from dash import _dash_renderer
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -15,7 +14,6 @@ from cellweb.live.mean_field import MeanField
 from cellweb.live.timeline import Timeline
 from cellweb.measurements import read
 from cellweb.model import files
-from cellweb.ui import app
 from tests.experiments.cultures import culture, division
 from tests.measurements.formats.test_workbooks import workbook
 from tests.serving import ROOT
@@ -45,14 +43,6 @@ def test_twelve_mean_fields_are_solved_at_once():
 def test_a_column_of_elapsed_hours_and_minutes_is_read():
     rows = [["n", "time"], [1, datetime.timedelta(0)], [2, datetime.timedelta(hours=36.5)]]
     assert read(workbook("[h]:mm", Plate=rows)).table["time"].tolist() == [0, 36.5]
-
-
-def test_whichever_react_19_dash_holds_is_asked_for(monkeypatch):
-    asked = []
-    monkeypatch.setattr(_dash_renderer, "_available_react_versions", {"18.3.1", "19.9.0", "19.10.1"})
-    monkeypatch.setattr(_dash_renderer, "_set_react_version", asked.append)
-    app._use_react_19()
-    assert asked == ["19.10.1"]
 
 
 def test_every_library_is_pinned_within_its_range():

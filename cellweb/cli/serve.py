@@ -72,11 +72,8 @@ def handle(args: argparse.Namespace) -> None:
     # Nearly all that is made while starting stays for good, so looking for garbage in it would only cost time.
     gc.disable()
     try:
-        from cellweb.ui.quick_mantine import import_without_classes
-
-        import_without_classes()
-        from cellweb.ui.app import create_app
-        from cellweb.ui.server import serve
+        from cellweb.hosts.server.app import create_app
+        from cellweb.hosts.server.serving import serve
 
         app = create_app(room[0] if room else "", args.scheduler)
         gc.freeze()

@@ -1,9 +1,7 @@
-"""The page's chart of clones, tracks or pairs. It is made apart from any request, once for all who watch the run."""
+"""The page's chart of clones, tracks or pairs. It is made apart from the frames, once for all who watch the run."""
 
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -14,13 +12,11 @@ from cellweb.live.run import LiveRun
 from cellweb.model.schema import Model
 
 _DRAWN_CELLS = 40  # of a tree, in a chart that may be little over 100 pixels high
-_LARGE = 300_000  # sites
-_PATIENCE = 0.1  # seconds for which a request waits
 _SHORTEST_REST = 0.2  # seconds between two figures of a playing run
 _REST_FOR_WORK = 8  # so the figures of all playing runs take at most about a ninth of a core
 
 
-class _Made(NamedTuple):
+class Made(NamedTuple):
     figure: Figure
     version: str  # as a frame has it
     revision: str
@@ -60,36 +56,35 @@ def _read(run: LiveRun) -> Callable[[], Figure]:
             return partial(families.spectrum, found.spectrum(), model.display.mutation_rate)
 
 
-def _make(run: LiveRun) -> _Made:
+def make(run: LiveRun) -> Made:
     began = time.thread_time()
     with run.turn():
         draw, version, revision = _read(run), f"{run.name}.{run.version}", run.revision
-    return _Made(draw(), version, revision, time.monotonic(), time.thread_time() - began)
+    return Made(draw(), version, revision, time.monotonic(), time.thread_time() - began)
 
 
 class FamilyCharts:
+    """Makes a figure when it is asked for one and one is due."""
+
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._latest: WeakKeyDictionary[LiveRun, Future[_Made]] = WeakKeyDictionary()
-        # A large dish can take seconds, and must not keep a class's small ones waiting.
-        self._threads = {large: ThreadPoolExecutor(1, "cellweb-families") for large in (False, True)}
+        self._made: WeakKeyDictionary[LiveRun, Made] = WeakKeyDictionary()
 
     def newer(self, run: LiveRun, version: str, viewers: int) -> dict[str, Any]:
         """A figure other than that of `version`, or nothing if there is none yet."""
-        with self._lock:
-            future = self._latest.get(run)
-            if future is None or (future.done() and _is_due(run, future, version, viewers)):
-                future = self._latest[run] = self._threads[run.timeline.simulation.sites > _LARGE].submit(_make, run)
-        if not wait([future], _PATIENCE).done:
-            return {}
-        made = future.result()
-        if made.version == version or made.revision != run.revision:
+        made = self._latest(run, version, viewers)
+        if made is None or made.version == version or made.revision != run.revision:
             return {}
         return {"figure": made.figure, "version": made.version}
 
+    def _latest(self, run: LiveRun, version: str, viewers: int) -> Made | None:
+        if run not in self._made or is_due(run, self._made[run], version, viewers):
+            self._made[run] = make(run)
+        return self._made[run]
 
-def _is_due(run: LiveRun, future: Future[_Made], version: str, viewers: int) -> bool:
-    if future.exception() or (made := future.result()).revision != run.revision:
+
+def is_due(run: LiveRun, made: Made, version: str, viewers: int) -> bool:
+    """`version` is that of the figure which the asking page has."""
+    if made.revision != run.revision:
         return True
     if made.version == f"{run.name}.{run.version}":
         return False

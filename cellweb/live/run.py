@@ -2,10 +2,9 @@
 
 import math
 import secrets
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from cellweb.engine.memory import first_molecules
@@ -48,10 +47,14 @@ def with_seed(model: Model, fresh: bool = False) -> Model:
 
 
 class LiveRun:
-    """Everything here is read and changed inside `turn()`, so a control always lands between two slices."""
+    """Everything here is read and changed inside `turn()`. A host with threads makes that a lock, so that a control
+    always lands between two slices.
+    """
 
-    def __init__(self, model: Model, tracing: Tracing = UNTRACED) -> None:
-        self._lock, self._queue = threading.Lock(), threading.Lock()
+    def __init__(
+        self, model: Model, tracing: Tracing = UNTRACED, turn: Callable[[], AbstractContextManager[None]] = nullcontext
+    ) -> None:
+        self.turn = turn
         self.playing, self.speed = False, NORMAL
         self.seen = self._clock = time.monotonic()
         self.version = 0  # of what a frame would show
@@ -64,15 +67,6 @@ class LiveRun:
         self.control: Control | None = None
         self.shows_control = False
         self.start(model, tracing)
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        with self._queue:  # or the worker, which asks again at once, could keep everyone else waiting
-            self._lock.acquire()
-        try:
-            yield
-        finally:
-            self._lock.release()
 
     @property
     def model(self) -> Model:
@@ -110,7 +104,7 @@ class LiveRun:
         self.mean_field = MeanField()
         self.name = secrets.token_hex(4)  # frames carry it, so that a late one never lands after a reset
         self.checkpointed = 0.0
-        self.room_for = first_molecules(self.model)  # the molecules that the server has set memory aside for
+        self.room_for = first_molecules(self.model)  # the molecules that the host has set memory aside for
         self.colour_scales: dict[int, ColourScale] = {}  # by the number of the field
         self._budget = 20_000
         self._changed(0.0)
@@ -181,7 +175,7 @@ class LiveRun:
         self.version += 1
 
     def step(self) -> None:
-        steps = self._steps * (not self.playing)
+        steps = 0 if self.playing else self._steps
         self.play(False)
         self._steps = steps + 1
 
@@ -217,7 +211,8 @@ class LiveRun:
                 self.goal, self._clock, self._target = None, time.monotonic(), simulation.time
             return 0.0
         if self._steps:
-            self._steps -= self._slice_of_step()
+            if self._slice_of_step():
+                self._steps -= 1
             self.stepped = True
             return 0.0
         if not self.playing or simulation.reason:

@@ -1,9 +1,7 @@
 """What a person has asked of a live run's family tree, and when the run needs one."""
 
 import math
-import threading
 from collections.abc import Mapping
-from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -17,7 +15,7 @@ Time = Annotated[float, Field(ge=0, le=LARGEST)]
 
 
 class Tracing(BaseModel):
-    """It belongs to one run and not to its model, and the page keeps a copy for when the server forgets."""
+    """It belongs to one run and not to its model, and the page keeps a copy for when the host forgets."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -61,19 +59,3 @@ def needs_tree(model: Model, tracing: Tracing = UNTRACED) -> bool:
 
 class Preparing(Exception):
     """Nothing was done, and the page should send the same request again."""
-
-
-@cache
-def _loader() -> threading.Thread:
-    from cellweb.engine.lineage.families import load_lineage_kernels
-
-    loader = threading.Thread(target=load_lineage_kernels, name="cellweb-lineage", daemon=True)
-    loader.start()
-    return loader
-
-
-def require_kernels() -> None:
-    """The first tree may have to wait for the compiler, and no request or run should wait with it."""
-    _loader().join(0.1)
-    if _loader().is_alive():
-        raise Preparing("Preparing to follow the cells. The first time takes a few seconds.")

@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from flask import Blueprint, abort, redirect, send_file
+from typing import TYPE_CHECKING
 
 from cellweb.ui.bundled import bundled
 
 if TYPE_CHECKING:
     from markdown_it.token import Token
 
-_HOME = ""  # the address of the README
+HOME = ""  # the address of the README
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -43,15 +41,15 @@ class _Page:
 
 
 @cache
-def _sources() -> dict[str, str]:
+def sources() -> dict[str, str]:
     """For each address, the file's path from the top of the project. Nothing else is ever served."""
     docs = bundled("docs")
     names = sorted(path.relative_to(docs).as_posix() for path in docs.rglob("*") if path.is_file())
-    return {_HOME: "README.md", "LICENSE": "LICENSE"} | {name.removesuffix(".md"): f"docs/{name}" for name in names}
+    return {HOME: "README.md", "LICENSE": "LICENSE"} | {name.removesuffix(".md"): f"docs/{name}" for name in names}
 
 
-def _file(address: str) -> Path:
-    top, _, rest = _sources()[address].partition("/")
+def file_at(address: str) -> Path:
+    top, _, rest = sources()[address].partition("/")
     return bundled(top) / rest
 
 
@@ -61,7 +59,7 @@ def _local(link: str, source: str) -> str | None:
     if not path or re.match(r"[a-z]+:", path):
         return link
     target = posixpath.normpath(posixpath.join(posixpath.dirname(source), path))
-    for address, known in _sources().items():
+    for address, known in sources().items():
         if known == target:
             return (address or "./") + mark + section
     return None
@@ -98,23 +96,23 @@ def _page(address: str) -> _Page:
     from markdown_it import MarkdownIt  # most starts never open the manual
 
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
-    tokens = markdown.parse(_file(address).read_text(encoding="utf-8"))
+    tokens = markdown.parse(file_at(address).read_text(encoding="utf-8"))
     headings, links, anchors = [], [], set[str]()
     for index, token in enumerate(tokens):
         if token.type == "heading_open":
             headings.append("".join(part.content for part in tokens[index + 1].children or []))
             token.attrs["id"] = _anchor(headings[-1], anchors)
-        links += _relink(token.children or [], _sources()[address])
+        links += _relink(token.children or [], sources()[address])
     body = markdown.renderer.render(tokens, markdown.options, {})
     # What may scroll sideways has to be reachable by keyboard.
     body = body.replace("<table>", '<table tabindex="0">').replace("<pre>", '<pre tabindex="0">')
-    return _Page("Overview" if address == _HOME else next(iter(headings), address), body, links)
+    return _Page("Overview" if address == HOME else next(iter(headings), address), body, links)
 
 
 def _contents(current: str) -> str:
     """The README ends with a table of the pages, so its last mention of each gives their order."""
-    order = {address: place for place, address in enumerate(_page(_HOME).links)} | {_HOME: -1}
-    pages = [address for address, source in _sources().items() if source.endswith(".md")]
+    order = {address: place for place, address in enumerate(_page(HOME).links)} | {HOME: -1}
+    pages = [address for address, source in sources().items() if source.endswith(".md")]
     entries = []
     for address in sorted(pages, key=lambda address: order.get(address, float("inf"))):
         marked = ' aria-current="page"' if address == current else ""
@@ -122,21 +120,6 @@ def _contents(current: str) -> str:
     return "".join(entries)
 
 
-def blueprint() -> Blueprint:
-    routes = Blueprint("manual", __name__)
-
-    @routes.get("/help")
-    def add_slash() -> Any:
-        return redirect("help/")
-
-    @routes.get("/help/")
-    @routes.get("/help/<path:address>")
-    def show(address: str = _HOME) -> Any:
-        if address not in _sources():
-            abort(404, "The manual has no such page.")
-        if not _sources()[address].endswith(".md"):
-            return send_file(_file(address), mimetype="text/plain" if address == "LICENSE" else None)
-        page = _page(address)
-        return _PAGE.format(title=escape(page.title), contents=_contents(address), body=page.body)
-
-    return routes
+def web_page(address: str) -> str:
+    page = _page(address)
+    return _PAGE.format(title=escape(page.title), contents=_contents(address), body=page.body)

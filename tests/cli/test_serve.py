@@ -37,5 +37,5 @@ def test_it_listens_on_loopback_and_answers_with_nowhere_to_keep_a_cache(tmp_pat
 
 
 def test_the_page_is_built_without_the_slow_libraries():
-    check = "import sys, cellweb.ui.app; print([name for name in ('pandas', 'numba', 'scipy') if name in sys.modules])"
+    check = "import sys, cellweb.hosts.server.app; print(sorted({'pandas', 'numba', 'scipy'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", check], cwd=ROOT, text=True).strip() == "[]"

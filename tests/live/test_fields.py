@@ -16,13 +16,13 @@ from cellweb.engine.simulation import Simulation
 from cellweb.experiments.methods.equivalence import frozen
 from cellweb.figures import fields
 from cellweb.figures.picture import Painter
+from cellweb.hosts.server.plain_gif import plain_gif
 from cellweb.live import exports, frames, slow_hops
 from cellweb.live.mean_field import why_there_is_none
 from cellweb.live.run import LiveRun
 from cellweb.live.stalls import why_stalled
 from cellweb.model import files
 from cellweb.model.live_changes import with_change_by_hand
-from cellweb.ui.simulate.plain_gif import plain_gif
 from tests.live.exporting import made
 
 SAMPLE = json.loads((Path(__file__).parents[1] / "samples/format-2-gradients.json").read_text("utf-8"))

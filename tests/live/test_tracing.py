@@ -9,8 +9,10 @@ import pytest
 
 import cellweb
 from cellweb.engine.lineage.families import Families, load_lineage_kernels
-from cellweb.live import family_exports, registry, timeline
+from cellweb.hosts.server import registry
+from cellweb.live import family_exports, timeline
 from cellweb.live.run import LiveRun
+from cellweb.live.runs import memory_of
 from cellweb.live.tracing import UNTRACED
 from cellweb.model import live_changes
 from cellweb.model.schema import Display
@@ -108,7 +110,7 @@ def test_the_memory_that_a_tree_is_admitted_with_covers_it_and_its_snapshots():
         go_to(run, time)
         run.timeline.remember(run.timeline.snapshot())
     saved = [part for snapshot in run.timeline.snapshots for name, part in snapshot.state.items() if "lineage" in name]
-    added = registry._memory(run) - registry._memory(LiveRun(culture()))
+    added = memory_of(run) - memory_of(LiveRun(culture()))
     assert 0 < run.timeline.lineage.nbytes + sum(part.nbytes for part in saved) <= added
 
 

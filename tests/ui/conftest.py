@@ -3,7 +3,7 @@ import struct
 
 import pytest
 
-from cellweb.ui.app import create_app
+from cellweb.hosts.server.app import create_app
 
 
 class Page:

@@ -4,7 +4,7 @@ from urllib.parse import urldefrag, urljoin
 
 import pytest
 
-from cellweb.ui.app import create_app
+from cellweb.hosts.server.app import create_app
 from tests.serving import ROOT
 
 

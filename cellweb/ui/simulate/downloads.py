@@ -1,6 +1,8 @@
 """The file that a page asks for, or the work that will make it. The host decides when that work is done."""
 
+import secrets
 from collections.abc import Callable
+from typing import Any
 
 from cellweb.live import exports, family_exports
 from cellweb.live.exports import Export
@@ -8,7 +10,11 @@ from cellweb.live.film import film
 from cellweb.live.run import LiveRun
 from cellweb.model import files
 from cellweb.model.values import LARGEST
-from cellweb.ui.simulate.messages import Command
+from cellweb.ui.simulate.messages import Command, Malformed, Message
+
+STOPPED = "The download was stopped. Ask for it again."
+
+Progress = dict[str, Any]  # `done` and `total`, or `error`
 
 _TABLES: dict[str, Callable[[LiveRun], Export]] = {
     "positions": exports.positions,
@@ -18,12 +24,7 @@ _TABLES: dict[str, Callable[[LiveRun], Export]] = {
 }
 
 
-class Malformed(Exception):
-    """The page never sends such a request."""
-
-
 def asked_for(run: LiveRun, command: Command) -> bytes | Export:
-    """Raises a ValueError, worded for the person, if the run has nothing to give."""
     if command.name in _TABLES:
         return _TABLES[command.name](run)
     if command.name == "film":
@@ -36,3 +37,45 @@ def asked_for(run: LiveRun, command: Command) -> bytes | Export:
             raise Malformed("The script needs the interval and the number of the samples.")
         return exports.script(run.model, float(interval), command.number, command.time)
     return files.to_text(run.model).encode()
+
+
+class Downloads:
+    """The files that are being made, for a host with one loop. It calls `work` when it has time."""
+
+    def __init__(self) -> None:
+        self._making: dict[str, Export] = {}
+        self._ended: dict[str, Progress | bytes] = {}
+
+    def file(self, run: LiveRun, message: Message) -> bytes | Export:
+        """Raises a ValueError, worded for the person, if the run has nothing to give."""
+        return asked_for(run, message.command)
+
+    def start(self, export: Export) -> str:
+        name = secrets.token_hex(8)
+        self._making[name] = export
+        return name
+
+    def follow(self, name: str, cancel: bool) -> Progress | bytes:
+        """How far a file has got, and in the end the file, which is then forgotten."""
+        if cancel:
+            self._making.pop(name, None)
+        if export := self._making.get(name):
+            return {"done": export.done, "total": export.steps}
+        return self._ended.pop(name, {"error": STOPPED})
+
+    def work(self) -> bool:
+        """One slice of the oldest. Says whether there was any."""
+        name = next(iter(self._making), None)
+        if name is None:
+            return False
+        outcome: Progress | bytes | None
+        try:
+            outcome = self._making[name].work()
+        except ValueError as error:
+            outcome = {"error": str(error)}
+        except MemoryError:
+            outcome = {"error": "There is no memory for that file. Ask for a smaller one."}
+        if outcome is not None:
+            del self._making[name]
+            self._ended[name] = outcome
+        return True

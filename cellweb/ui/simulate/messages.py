@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cellweb.live.run import NORMAL, SPEEDS
 from cellweb.model.values import LARGEST
@@ -43,3 +43,20 @@ class Message(BaseModel):
     revision: str = ""
     playing: bool = False
     speed: Annotated[int, Field(ge=0, lt=len(SPEEDS))] = NORMAL
+
+
+class Malformed(Exception):
+    """The page never sends such a request."""
+
+
+class Forbidden(Exception):
+    """Nor does a watcher's page send this one."""
+
+
+def read_message(data: bytes) -> Message:
+    try:
+        return Message.model_validate_json(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))[:100]
+        raise Malformed(f"The request is malformed at “{place}”: {first['msg']}.") from None

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from cellweb.examples import example
 from cellweb.live.control import Control
-from cellweb.live.registry import Registry
 from cellweb.live.run import with_seed
+from cellweb.live.runs import Runs
 from cellweb.model import files, live_changes
 from cellweb.model.errors import ModelError
 from cellweb.model.schema import Model
@@ -47,19 +47,19 @@ def _document_in(command: Command) -> Any:
     return NEW if command.model is None else command.model
 
 
-def _copy_of(registry: Registry, key: str) -> Opening:
+def _copy_of(runs: Runs, key: str) -> Opening:
     """The model on someone's screen: with its sliders and buttons as they stand, and a seed of its own."""
-    if not (run := registry.watched(key)):
+    if not (run := runs.watched(key)):
         raise ModelError("The run that this link copies is no longer on screen. Ask for it to be shown again")
     model = with_seed(live_changes.with_rates_kept(run.model, run.time), fresh=True)
     return Opening(model, pressed=run.pressed, control=run.control if run.shows_control else None)
 
 
-def opening_in(command: Command, registry: Registry) -> Opening:
+def opening_in(command: Command, runs: Runs) -> Opening:
     if command.name:
         return Opening(example(command.name))
     if command.link and command.link.startswith(COPY_PREFIX):
-        return _copy_of(registry, command.link.removeprefix(COPY_PREFIX))
+        return _copy_of(runs, command.link.removeprefix(COPY_PREFIX))
     document = _document_in(command)
     model = files.from_document(document)
     notes = files.cautions(document)

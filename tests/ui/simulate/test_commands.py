@@ -3,7 +3,7 @@
 import pytest
 
 from cellweb.examples import GROUPS, example
-from cellweb.live.registry import watch_id
+from cellweb.live.runs import watch_id
 from cellweb.model import files, lessons
 from cellweb.model.live_changes import sliders_at
 from tests.ui.simulate.test_panels import nodes_in

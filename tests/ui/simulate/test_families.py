@@ -4,7 +4,8 @@ import time
 
 import pytest
 
-from cellweb.live import registry, timeline, tracing
+from cellweb.hosts.server import registry
+from cellweb.live import runs, timeline
 from cellweb.settings import limits
 from tests.engine.making import model_of, reaction
 
@@ -14,7 +15,7 @@ TRACED = GROWTH | {"display": {"colour_by": "clone", "charts": ["families"]}}
 
 @pytest.fixture(autouse=True)
 def _compiled():
-    tracing._loader().join()
+    registry._tree_loader().join()
 
 
 def eventually(ask):
@@ -51,7 +52,7 @@ def test_past_the_limit_the_page_says_so_and_the_run_goes_on(page, monkeypatch):
 def test_a_tree_that_the_server_has_no_memory_for_is_refused_and_nothing_is_lost(page, monkeypatch):
     opened = page(do="open", model=GROWTH, time=2)
     before = at_rest(opened)
-    monkeypatch.setattr(registry, "tree_memory", lambda sites: 2**40)
+    monkeypatch.setattr(runs, "tree_memory", lambda sites: 2**40)
     for command in ({"do": "set", "path": "display/colour_by", "value": "age"}, {"do": "follow", "value": [1, 1]}):
         assert "MB with its family tree" in opened.post("command", command)["error"]
     assert opened.frame() == before
@@ -60,7 +61,7 @@ def test_a_tree_that_the_server_has_no_memory_for_is_refused_and_nothing_is_lost
 def test_no_request_waits_for_the_compiler(page, monkeypatch):
     opened, compiled = page(do="open", model=GROWTH), threading.Event()
     (loader := threading.Thread(target=compiled.wait, args=[60])).start()
-    monkeypatch.setattr(tracing, "_loader", lambda: loader)
+    monkeypatch.setattr(registry, "_tree_loader", lambda: loader)
     assert "Preparing" in opened.do("set", path="display/colour_by", value="clone")["cause"]
     assert not at_rest(opened)["families"]
     compiled.set()

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 from PIL import Image
 
+from cellweb.hosts.server import large_work
 from cellweb.live import exports, film, frames
 from cellweb.live.run import LiveRun
-from cellweb.ui.simulate import large_work
+from cellweb.ui.simulate.claims import is_large
 from tests.engine.making import model_of, reaction
 from tests.ui.simulate.test_rates_agree import settled
 
@@ -72,7 +73,7 @@ def test_few_large_models_are_built_at_once_and_small_ones_never_wait(client, pa
     building, may_go_on, start = threading.Semaphore(0), threading.Event(), LiveRun.start
 
     def held(run, model):
-        if large_work.is_large(model):
+        if is_large(model):
             building.release()
             may_go_on.wait(30)
         start(run, model)

@@ -6,7 +6,7 @@ import zlib
 
 import pytest
 
-from cellweb.live.registry import watch_id
+from cellweb.live.runs import watch_id
 from cellweb.model import files
 from cellweb.ui.simulate.rendering import SECTIONS
 from tests.engine.making import model_of, reaction

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from cellweb.model.edits import trail
+from cellweb.ui.simulate.claims import is_large
 from cellweb.ui.simulate.commands import editing, lesson, playing, sliders, starting
 from cellweb.ui.simulate.commands.turn import Turn
-from cellweb.ui.simulate.large_work import is_large
 from cellweb.ui.simulate.messages import Command
 
 _ACTIONS: dict[str, Callable[[Turn, Command], None]] = {

@@ -32,5 +32,5 @@ def follow(turn: Turn, command: Command) -> None:
         stop_following(turn)
     elif not run.fault:
         site = [operator.index(position) for position, _ in zip(command.value, run.model.lattice.size, strict=True)]
-        turn.registry.admit(run.model, run, with_tree=True)
+        turn.runs.admit(run.model, run, with_tree=True)
         run.follow(site, command.time)

@@ -9,7 +9,7 @@ from cellweb.ui.simulate.opening import opening_in
 
 def open_model(turn: Turn, command: Command) -> None:
     """A kept model comes with the time at which it was left."""
-    run, opening = turn.run, opening_in(command, turn.registry)
+    run, opening = turn.run, opening_in(command, turn.runs)
     turn.take(opening.model, restart=True)
     run.slider_scales.clear()
     run.control = opening.control
@@ -40,7 +40,7 @@ def reset(turn: Turn, command: Command) -> None:
 
 def replace(turn: Turn, command: Command) -> None:
     """With the lesson's buttons and control as they were in that model, if the command has them."""
-    turn.take(opening_in(command, turn.registry).model, command.restart)
+    turn.take(opening_in(command, turn.runs).model, command.restart)
     if command.pressed is not None:
         turn.show(pressed=command.pressed)
     if command.control is not None:

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from cellweb.live.registry import Registry
 from cellweb.live.run import LiveRun
+from cellweb.live.runs import Runs
 from cellweb.model import files, live_changes
 from cellweb.model.edits import dishes, losses
 from cellweb.model.forks import divergence
 from cellweb.model.references import Document
 from cellweb.model.schema import Change, Model
-from cellweb.ui.simulate.large_work import Claim, is_large
+from cellweb.ui.simulate.claims import Claim, is_large
 from cellweb.ui.simulate.page_state import View
 
 Offer = tuple[str, dict[str, Any]]  # the label of a button in a notice, and its command
@@ -27,7 +27,7 @@ def starting_again_with(model: Model) -> dict[str, Any]:
 class Turn:
     """`reply` collects what the page should show. Its notice says what was done, and then what came of that."""
 
-    registry: Registry
+    runs: Runs
     run: LiveRun
     view: View
     claim: Claim
@@ -67,7 +67,7 @@ class Turn:
 
     def take(self, model: Model, restart: bool = False) -> None:
         self.claim.make(is_large(model))
-        self.registry.admit(model, self.run, bool(self.run.timeline.lineage) and not restart)
+        self.runs.admit(model, self.run, bool(self.run.timeline.lineage) and not restart)
         if restart:
             self.run.start(model)
         else:

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cellweb.cache import open_cache
-from cellweb.ui.compression import CompressedFiles
+from cellweb.hosts.server.compression import CompressedFiles
 
 SCRIPT = b"console.log(1);" * 20_000
 

@@ -5,9 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from cellweb.live import checkpoints
-from cellweb.live.registry import Full, Registry, watch_id
+from cellweb.hosts.server import checkpoints
+from cellweb.hosts.server.registry import Registry
 from cellweb.live.run import LiveRun
+from cellweb.live.runs import Full, watch_id
 from cellweb.model import files
 from cellweb.model.errors import ModelError
 from tests.engine.making import model_of, reaction

@@ -12,8 +12,8 @@ import waitress
 from waitress.channel import HTTPChannel
 from waitress.task import ThreadedTaskDispatcher
 
+from cellweb.hosts.server.security import largest_request
 from cellweb.settings import MEGABYTE, limits
-from cellweb.ui.security import largest_request
 
 _THREADS = 12
 _CALLBACK_THREADS = 8

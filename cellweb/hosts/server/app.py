@@ -4,21 +4,21 @@ import mimetypes
 from importlib.metadata import version
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, _dash_renderer
+from dash import ALL, Dash, Input, Output
 from dash.fingerprint import build_fingerprint
-from dash_mantine_components.MantineProvider import MantineProvider
+from dash_mantine_components import MantineProvider
 from flask.json.provider import DefaultJSONProvider
 from pydantic_core import to_json
 
-from cellweb.live.registry import Registry
+from cellweb.hosts.server import help, routes, security
+from cellweb.hosts.server.compression import compress_scripts
+from cellweb.hosts.server.registry import Registry
 from cellweb.settings import path_prefix
-from cellweb.ui import data, experiments, manual, methods, security
+from cellweb.ui import data, experiments, methods
 from cellweb.ui.bundled import bundled
-from cellweb.ui.compression import compress_scripts
 from cellweb.ui.dash_callbacks import connect
 from cellweb.ui.layout import THEME, layout
 from cellweb.ui.services import Services
-from cellweb.ui.simulate import routes
 
 # The page fetches plotly.js once the dish moves. Dash's own address for it is one that browsers must check every time.
 _INDEX = """<!DOCTYPE html>
@@ -36,17 +36,10 @@ class _Json(DefaultJSONProvider):
         return to_json(obj).decode()
 
 
-def _use_react_19() -> None:
-    """Mantine needs it, and Dash has no public way to ask for whichever release of it Dash holds."""
-    held = [release for release in _dash_renderer._available_react_versions if release.startswith("19.")]
-    _dash_renderer._set_react_version(max(held, key=lambda release: tuple(map(int, release.split(".")))))
-
-
 def create_app(room: str = "", scheduler: str | None = None) -> Dash:
     """`room` is the address at which other computers reach this one; `scheduler` a Dask scheduler's."""
     for suffix in (".js", ".mjs"):
         mimetypes.add_type("text/javascript", suffix)  # some Windows registries say otherwise
-    _use_react_19()
     prefix = path_prefix()
     app = Dash(
         __name__,
@@ -66,7 +59,7 @@ def create_app(room: str = "", scheduler: str | None = None) -> Dash:
     registry, services = Registry(), Services(lambda: _job_queue(scheduler))
     app.server.extensions["cellweb"] = registry, services
     app.server.register_blueprint(routes.blueprint(registry, services, room))
-    app.server.register_blueprint(manual.blueprint())
+    app.server.register_blueprint(help.blueprint())
     app.server.add_url_rule("/healthz", "healthz", lambda: _health(registry))
     _connect_controls(app)
     for name, tab in (("experiments", experiments), ("methods", methods), ("data", data)):

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
-from cellweb.ui import server
+from cellweb.hosts.server import serving
 from tests.serving import ROOT
 
 resource = pytest.importorskip("resource")
@@ -14,7 +14,7 @@ resource = pytest.importorskip("resource")
 # Its callbacks wait until /release is asked for.
 PROGRAM = """
 import resource, socket, sys, threading
-from cellweb.ui.server import serve
+from cellweb.hosts.server.serving import serve
 
 resource.setrlimit(resource.RLIMIT_NOFILE, (int(sys.argv[1]), int(sys.argv[2])))
 released = threading.Event()
@@ -53,7 +53,7 @@ def serving(soft=256, hard=256):
 @pytest.fixture
 def room_for_the_clients():
     before = resource.getrlimit(resource.RLIMIT_NOFILE)
-    assert server._open_files(1000) == 1000
+    assert serving._open_files(1000) == 1000
     yield
     resource.setrlimit(resource.RLIMIT_NOFILE, before)
 
@@ -71,7 +71,7 @@ def test_fifty_browsers_are_answered_under_a_low_limit_on_open_files(room_for_th
 
 def test_without_poll_the_connections_fit_what_select_takes(monkeypatch):
     monkeypatch.delattr(select, "poll", raising=False)
-    assert server.connection_limit() <= 510
+    assert serving.connection_limit() <= 510
 
 
 def test_callbacks_that_hang_leave_other_requests_answered():

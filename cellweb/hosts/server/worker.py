@@ -1,6 +1,5 @@
 """A few threads that give each run a slice in turn, apart from any request."""
 
-import logging
 import os
 import threading
 import time
@@ -8,12 +7,10 @@ from collections.abc import Callable
 
 from cellweb.live.run import LiveRun
 
-log = logging.getLogger(__name__)
-
 
 class Worker:
-    def __init__(self, after_slice: Callable[[LiveRun], None]) -> None:
-        self._after_slice = after_slice
+    def __init__(self, work_on: Callable[[LiveRun], float | None]) -> None:
+        self._work_on = work_on
         self._due: dict[LiveRun, float] = {}
         self._busy: set[LiveRun] = set()
         self._signal = threading.Condition()
@@ -40,15 +37,7 @@ class Worker:
     def _take_turn(self) -> bool:
         if (run := self._next()) is None:
             return False
-        delay = None
-        try:
-            with run.turn():
-                delay = run.work()
-            self._after_slice(run)
-        except Exception as error:  # one run's fault must not stop the others
-            known = isinstance(error, ValueError)
-            log.error("A run stopped: %s", error, exc_info=not known)
-            run.fail(str(error) if known else "This run stopped on an internal fault. Start it again.")
+        delay = self._work_on(run)
         with self._signal:
             self._busy.discard(run)
             if delay is not None:
