@@ -1,7 +1,7 @@
 // The Data tab's part in the browser: taking in files, and keeping the overlay on the model's clock.
-import { showPlate } from "./scripts/plate.js";
-import { saveFigure, saveReport } from "./scripts/report.js";
-import { create, element, on, setProps, state } from "./scripts/state.js";
+import { showPlate } from "./scripts/data/plate.js";
+import { saveFigure, saveReport } from "./scripts/data/report.js";
+import { create, element, on, setProps, state } from "./scripts/session/state.js";
 
 const SECONDS = { seconds: 1, minutes: 60, hours: 3600, days: 86400 };
 const DATA = { store: "data-upload", problem: "data-refusal", pasted: "Pasted table" };

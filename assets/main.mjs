@@ -1,24 +1,24 @@
 // Starts the page's scripts once Dash has drawn the layout. The dish moves first; the panels and charts follow.
-import { chartsDrawn, startCharts } from "./scripts/charts.js";
-import { goTo, requested, startControls } from "./scripts/controls.js";
-import { familyChartDrawn, startFamilyChart } from "./scripts/family-chart.js";
-import { startFamilyKey } from "./scripts/family-colours.js";
-import { dialogChanged, fieldsChanged, startFields } from "./scripts/fields.js";
-import { overlayChanged } from "./scripts/figures.js";
-import { startFollowing } from "./scripts/following.js";
-import { startKeys } from "./scripts/keys.js";
-import { startLattice } from "./scripts/lattice.js";
-import { startLeaving } from "./scripts/leaving.js";
-import { startMyModels } from "./scripts/my-models.js";
-import { connect } from "./scripts/opening.js";
-import { partsShown, showHeldParts } from "./scripts/parts.js";
-import { startPointer } from "./scripts/pointer.js";
-import { startPressing } from "./scripts/pressing.js";
-import { startReadouts } from "./scripts/readouts.js";
-import { idle } from "./scripts/session.js";
-import { startSlowHops } from "./scripts/slow-hops.js";
-import { element, on, sleep, state } from "./scripts/state.js";
-import { caughtUp, stream } from "./scripts/stream.js";
+import { chartsDrawn, startCharts } from "./scripts/charts/charts.js";
+import { goTo, requested, startControls } from "./scripts/controls/controls.js";
+import { familyChartDrawn, startFamilyChart } from "./scripts/charts/family-chart.js";
+import { startFamilyKey } from "./scripts/dish/family-colours.js";
+import { dialogChanged, fieldsChanged, startFields } from "./scripts/controls/fields.js";
+import { overlayChanged } from "./scripts/charts/figures.js";
+import { startFollowing } from "./scripts/dish/following.js";
+import { startKeys } from "./scripts/controls/keys.js";
+import { startLattice } from "./scripts/dish/lattice.js";
+import { startLeaving } from "./scripts/storage/leaving.js";
+import { startMyModels } from "./scripts/storage/my-models.js";
+import { connect } from "./scripts/session/opening.js";
+import { partsShown, showHeldParts } from "./scripts/session/parts.js";
+import { startPointer } from "./scripts/dish/pointer.js";
+import { startPressing } from "./scripts/controls/pressing.js";
+import { startReadouts } from "./scripts/dish/readouts.js";
+import { idle } from "./scripts/session/session.js";
+import { startSlowHops } from "./scripts/controls/slow-hops.js";
+import { element, on, sleep, state } from "./scripts/session/state.js";
+import { caughtUp, stream } from "./scripts/session/stream.js";
 
 /** Whether all that was asked for is on screen. A playing run's curves are always a frame behind. */
 function settled() {

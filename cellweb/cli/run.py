@@ -35,7 +35,7 @@ def handle(args: argparse.Namespace) -> None:
         _run_with_more_files(model, args)
         return
     from cellweb.experiments.ensembles import Ensemble
-    from cellweb.model.endings import early_endings
+    from cellweb.model.wording.endings import early_endings
 
     ensemble = Ensemble(model, args.until, 1 if args.runs is None else args.runs, args.samples, args.seed, args.method)
     shared.compute(ensemble, args)
@@ -68,7 +68,7 @@ def _run_with_more_files(model: "Model", args: argparse.Namespace) -> None:
     if len(set(paths)) < len(paths):
         raise ValueError("Two of these flags would overwrite each other. Give each a file of its own.")
     from cellweb.api import simulate
-    from cellweb.model.field_columns import field_columns
+    from cellweb.model.files.field_columns import field_columns
 
     lineage = args.cells is not None or args.tree is not None
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # a limit and a lost tree are told below

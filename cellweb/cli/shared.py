@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cellweb.model.text import Table, to_csv
+from cellweb.model.files.text import Table, to_csv
 
 if TYPE_CHECKING:
     import pandas

@@ -49,7 +49,7 @@ def handle(args: argparse.Namespace) -> None:
     model = load(args.model)
     shared.check_out(args.out, args.model)
     from cellweb.experiments.sweeps import Sweep
-    from cellweb.model.endings import early_endings
+    from cellweb.model.wording.endings import early_endings
 
     sweep = Sweep(model, [_axis(model, text) for text in args.vary], args.until, args.runs, args.seed, args.method)
     shared.say(f"{sweep.total:,} runs: {sweep.runs:,} at each of {' × '.join(map(str, sweep.shape))} points.")

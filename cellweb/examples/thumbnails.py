@@ -15,7 +15,7 @@ from cellweb.examples import GROUPS, example
 from cellweb.figures import families, theme
 from cellweb.figures.picture import Painter
 from cellweb.model import geometry
-from cellweb.model.lessons import tried
+from cellweb.model.changes.lessons import tried
 from cellweb.model.schema import CellType, Model
 
 PIXELS = 200

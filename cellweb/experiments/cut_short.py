@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from cellweb.model.endings import listed_reasons
 from cellweb.model.spatial import FEWER_MOLECULES
+from cellweb.model.wording.endings import listed_reasons
 
 _MENDS = {
     "overflow": "Lower the rates or the amounts, which grew too large to count exactly.",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellweb.model.text import Table as Table
+from cellweb.model.files.text import Table as Table
 
 
 def table_of(columns: dict[str, Any]) -> Table:

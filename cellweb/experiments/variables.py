@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cellweb.model import geometry, spatial, values
-from cellweb.model.live_changes import starting_with
+from cellweb.model.changes.live_changes import starting_with
 from cellweb.model.number_values import CLOSED, Settings, starting_values
 from cellweb.model.numbers import AMOUNT, NAMED, NUMBERS, RATE, SWITCH, Number
 from cellweb.model.schema import Adhesion, Model, Placement, nearest

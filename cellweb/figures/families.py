@@ -13,8 +13,8 @@ from cellweb.engine.lineage.results import CloneHistory, Displacement, Followed,
 from cellweb.figures import theme
 from cellweb.figures.colours import as_hex, channels
 from cellweb.figures.theme import Figure, axis, figure
-from cellweb.model import words
 from cellweb.model.schema import Model
+from cellweb.model.wording import words
 
 if TYPE_CHECKING:
     from cellweb.engine.lineage.families import Families

@@ -9,8 +9,8 @@ from cellweb.figures import theme
 from cellweb.figures.curves import product_columns
 from cellweb.figures.ensembles import WAITING, RunSet, as_list, line, mean_traces, over_time, quantities, with_note
 from cellweb.figures.theme import Figure, axis, figure, plain
+from cellweb.model.files.text import Table
 from cellweb.model.schema import Model
-from cellweb.model.text import Table
 
 METHOD_COLOURS = dict(zip(("PDM", "RRM", "mRRM"), theme.TYPE_COLOURS, strict=False))
 _DEATH_COLOURS = {"inhibited": "#1f83c4", "promoted": "#cc79a7", "spontaneous": "#7a6fd0"}  # the paper's hues

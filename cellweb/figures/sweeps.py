@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from cellweb.figures import theme
 from cellweb.figures.ensembles import as_list, end_time_title, line, moment, with_note
 from cellweb.figures.theme import Figure, axis, figure, plain
+from cellweb.model.files.text import Table
 from cellweb.model.schema import Model
-from cellweb.model.text import Table
-from cellweb.model.words import per_time
+from cellweb.model.wording.words import per_time
 
 _MOST_LOG_TICKS = 6
 

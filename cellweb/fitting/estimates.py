@@ -13,7 +13,7 @@ from cellweb.fitting.problem import fields
 from cellweb.fitting.problem.parameters import DENSITY, name_of
 from cellweb.fitting.problem.problem import Problem
 from cellweb.fitting.wording import WIDEST, four_figures, rounded, under, with_interval, with_unit
-from cellweb.model.words import capital, per_time
+from cellweb.model.wording.words import capital, per_time
 
 _MARGIN = 0.08  # of the searched range: an interval that comes this close to its end was set by the search
 _TRADE_OFF = 0.7  # a correlation

@@ -4,9 +4,9 @@ from collections import Counter
 
 from cellweb.fitting.inference.outcomes import Outcome
 from cellweb.fitting.wording import under
-from cellweb.model.endings import early_endings
 from cellweb.model.values import quoted
-from cellweb.model.words import listed
+from cellweb.model.wording.endings import early_endings
+from cellweb.model.wording.words import listed
 
 _NOISY = 0.15
 _MOST_TOLD, _MOST_NAMED = 3, 8  # conditions with one kind of trouble

@@ -1,1 +1,1 @@
-"""Runs that are on somebody's screen: the worker that plays them, their past, and the frames that show them."""
+"""Runs that are on somebody's screen: their slices of work, their past, and the frames that show them."""

@@ -9,7 +9,7 @@ from cellweb.figures import curves, theme
 from cellweb.live.density import density_profile
 from cellweb.live.timeline import Timeline
 from cellweb.model import geometry
-from cellweb.model.text import spreadsheet_safe
+from cellweb.model.files.text import spreadsheet_safe
 
 Trace = dict[str, Any]
 

@@ -9,15 +9,15 @@ from typing import Any
 
 from cellweb.engine.memory import first_molecules
 from cellweb.figures.fields import ColourScale
+from cellweb.live.advice.slow_hops import HopWatch
+from cellweb.live.advice.stalls import StallWatch
 from cellweb.live.control import Control
 from cellweb.live.mean_field import MeanField
-from cellweb.live.slow_hops import HopWatch
-from cellweb.live.stalls import StallWatch
 from cellweb.live.timeline import Timeline, natural_pace
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
+from cellweb.model.changes.forks import divergence
+from cellweb.model.changes.live_changes import changes_by, sliders_at
 from cellweb.model.edits.trail import Trail
-from cellweb.model.forks import divergence
-from cellweb.model.live_changes import changes_by, sliders_at
 from cellweb.model.number_values import Settings, settings_of
 from cellweb.model.numbers import SLIDERS
 from cellweb.model.schema import Model

@@ -12,8 +12,8 @@ from cellweb.engine.memory import first_molecules
 from cellweb.live.run import RESTS_AFTER, LiveRun
 from cellweb.live.timeline import Snapshot, memory_needed, tree_memory
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
+from cellweb.model.changes.forks import divergence
 from cellweb.model.checks import check_sites
-from cellweb.model.forks import divergence
 from cellweb.model.schema import Model
 from cellweb.model.spatial import FEWER_MOLECULES, most_molecules
 from cellweb.settings import MEGABYTE, limits

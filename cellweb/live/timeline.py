@@ -10,8 +10,8 @@ from cellweb.engine.lineage.records import lineage_bytes
 from cellweb.engine.memory import field_bytes, saved_bytes, saved_field_bytes, working_bytes
 from cellweb.live.history import ROWS, History
 from cellweb.live.tracing import UNTRACED, Tracing, needs_tree
+from cellweb.model.changes.forks import Fork
 from cellweb.model.checks import check_sites
-from cellweb.model.forks import Fork
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST
 from cellweb.settings import MEGABYTE, limits

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from cellweb.model.values import quoted
-from cellweb.model.words import listed
+from cellweb.model.wording.words import listed
 
 
 def first_few(items: Sequence[object], most: int = 8, quote: bool = False) -> str:

@@ -12,9 +12,10 @@ from cellweb.experiments import arguments
 from cellweb.figures import theme
 from cellweb.figures.ensembles import main_quantity
 from cellweb.live.timeline import natural_pace
-from cellweb.model import files, words
+from cellweb.model import files
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST
+from cellweb.model.wording import words
 from cellweb.ui.callbacks import Callback, Changes, Input, Output, Script, State, Values, callback
 from cellweb.ui.nodes import Node, dmc, hint, html, row
 from cellweb.ui.progress import JobControls

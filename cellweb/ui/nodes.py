@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from cellweb.model import words
+from cellweb.model.wording import words
 
 Node = dict[str, Any]
 Options = Iterable[tuple[Any, str]]  # each value, and how it is shown

@@ -23,7 +23,7 @@ import numpy as np
 
 from cellweb.figures import theme
 from cellweb.model.errors import cause_of
-from cellweb.model.text import BYTE_ORDER_MARK, to_csv
+from cellweb.model.files.text import BYTE_ORDER_MARK, to_csv
 from cellweb.ui import outdated
 from cellweb.ui.callbacks import (
     TRIGGERS,

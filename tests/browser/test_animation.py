@@ -26,8 +26,8 @@ _NOTE_WORDS = """() => {
     window.writtenWords = () => { prototype.fillText = fillText; return [...words]; };
 }"""
 _PAINT_PRESENT = """async (size) => {
-    const { Painter } = await import("./assets/scripts/painter.js");
-    const { look } = await import("./assets/scripts/lattice.js");
+    const { Painter } = await import("./assets/scripts/dish/painter.js");
+    const { look } = await import("./assets/scripts/dish/lattice.js");
     const canvas = Object.assign(document.createElement("canvas"), size);
     new Painter().paint(canvas.getContext("2d"), cellweb.state.frame, look());
     return canvas.toDataURL();

@@ -14,8 +14,8 @@ import pytest
 
 from cellweb.engine.simulation import Simulation
 from cellweb.model import files
+from cellweb.model.changes.lessons import tried
 from cellweb.model.errors import ModelError
-from cellweb.model.lessons import tried
 from tests.engine.making import METHODS, any_model, everlasting_model
 
 SEED = 1

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from cellweb.examples import GROUPS, example
-from cellweb.model.lessons import restarts, tried
+from cellweb.model.changes.lessons import restarts, tried
 from tests.examples import claims_clones, claims_dish, claims_gradients, claims_survival, claims_tissue  # noqa: F401 (they fill CLAIMS)
 from tests.examples.stories import CLAIMS, Story
 

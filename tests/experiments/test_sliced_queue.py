@@ -6,7 +6,7 @@ from cellweb.experiments.methods.equivalence import Equivalence
 from cellweb.experiments.sliced_queue import SLICE_TRIALS, SlicedQueue
 from cellweb.experiments.sweeps import Axis, Sweep
 from cellweb.experiments.variables import Variable
-from cellweb.model.text import to_csv
+from cellweb.model.files.text import to_csv
 from tests.experiments.cultures import LIVELY, OVERFULL, RESTLESS
 
 

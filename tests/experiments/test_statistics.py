@@ -9,7 +9,7 @@ from cellweb.experiments.ensembles import Comparison, Ensemble
 from cellweb.experiments.execution.pools import ThreadPool
 from cellweb.experiments.statistics import mean_and_sd, wilson_interval
 from cellweb.figures import ensembles as figures
-from cellweb.model.text import to_csv
+from cellweb.model.files.text import to_csv
 from tests.experiments.cultures import LIVELY, culture, death, division
 
 RUNS = 2000

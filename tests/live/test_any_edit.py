@@ -7,7 +7,8 @@ import typing
 import pytest
 
 from cellweb.live.run import LiveRun
-from cellweb.model import files, live_changes
+from cellweb.model import files
+from cellweb.model.changes import live_changes
 from cellweb.model.edits.fields import find
 from cellweb.model.errors import ModelError
 from cellweb.model.schema import Model, Part, Suggestion

@@ -17,12 +17,13 @@ from cellweb.experiments.methods.equivalence import frozen
 from cellweb.figures import fields
 from cellweb.figures.picture import Painter
 from cellweb.hosts.server.plain_gif import plain_gif
-from cellweb.live import exports, frames, slow_hops
+from cellweb.live import exports, frames
+from cellweb.live.advice import slow_hops
+from cellweb.live.advice.stalls import why_stalled
 from cellweb.live.mean_field import why_there_is_none
 from cellweb.live.run import LiveRun
-from cellweb.live.stalls import why_stalled
 from cellweb.model import files
-from cellweb.model.live_changes import with_change_by_hand
+from cellweb.model.changes.live_changes import with_change_by_hand
 from tests.live.exporting import made
 
 SAMPLE = json.loads((Path(__file__).parents[1] / "samples/format-2-gradients.json").read_text("utf-8"))

@@ -6,7 +6,8 @@ import pytest
 import cellweb
 from cellweb.live import history, timeline
 from cellweb.live.run import SPEEDS, LiveRun
-from cellweb.model import files, live_changes
+from cellweb.model import files
+from cellweb.model.changes import live_changes
 from tests.engine.making import model_of, reaction
 
 TURNOVER = reaction("movement", 1, "move"), reaction("division", 1, "divide"), reaction("death", 0.3, "die")

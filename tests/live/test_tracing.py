@@ -10,11 +10,12 @@ import pytest
 import cellweb
 from cellweb.engine.lineage.families import Families, load_lineage_kernels
 from cellweb.hosts.server import registry
-from cellweb.live import family_exports, timeline
+from cellweb.live import timeline
+from cellweb.live.exports import family_exports
 from cellweb.live.run import LiveRun
 from cellweb.live.runs import memory_of
 from cellweb.live.tracing import UNTRACED
-from cellweb.model import live_changes
+from cellweb.model.changes import live_changes
 from cellweb.model.schema import Display
 from tests.engine.making import finished
 from tests.live.exporting import made

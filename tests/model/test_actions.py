@@ -40,7 +40,7 @@ ACTIONS["trail"] = Action("daughter", "cell", verb="leaves a trail", phrase="cra
 
 import cellweb
 from cellweb.live.mean_field import _slopes
-from cellweb.model import words
+from cellweb.model.wording import words
 from tests.engine.making import METHODS, at_sites, finished, model_of, reaction, started
 
 trail = reaction("r", 1, "trail", "tip", daughter="stalk")

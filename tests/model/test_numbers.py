@@ -4,11 +4,13 @@ import pytest
 
 from cellweb.engine.simulation import Simulation
 from cellweb.experiments.variables import variables
-from cellweb.model import files, live_changes, words
+from cellweb.model import files
+from cellweb.model.changes import live_changes
 from cellweb.model.edits import additions, fields
 from cellweb.model.number_values import owner_names, starting_values, values_set_by
 from cellweb.model.numbers import BY_OWNER, NUMBERS, SLIDERS
 from cellweb.model.schema import Intervention
+from cellweb.model.wording import words
 
 MODEL = files.load(
     {

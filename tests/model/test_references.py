@@ -1,7 +1,7 @@
 import pytest
 
 from cellweb.model import files, references
-from cellweb.model.forks import divergence
+from cellweb.model.changes.forks import divergence
 from tests.engine.test_mangled import ROOT
 
 MODEL = files.load(ROOT / "tests/samples/format-2.json")

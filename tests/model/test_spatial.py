@@ -4,7 +4,7 @@ import pytest
 
 import cellweb
 from cellweb.model import files, references
-from cellweb.model.never_fires import never_firing
+from cellweb.model.checks.never_fires import never_firing
 from tests.engine.making import model_of, poured, reaction, with_fields
 
 CRAWL = reaction("crawl", 1, "move", toward={"species": "A", "strength": 1})

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { completed, converted, obstacle } from "../../assets/scripts/kept-curves.js";
+import { completed, converted, obstacle } from "../../assets/scripts/charts/kept-curves.js";
 
 const keptIn = (units) => ({ units, population: [{ x: [0, 1.5], y: [4, 9] }], products: [], profile: [{ x: [10, 30], y: [1, 0] }] });
 const along = (chart, from, to) => converted(keptIn(from), chart, to).map(({ x }) => x);

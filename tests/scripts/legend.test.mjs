@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { entriesOf } from "../../assets/scripts/legend.js";
+import { entriesOf } from "../../assets/scripts/charts/legend.js";
 
 const data = [
   { uid: "column2", name: "&lt;b&gt; &amp;amp;", mode: "lines", line: { color: "red" } },

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { scaleBar } from "../../assets/scripts/scale-bar.js";
+import { scaleBar } from "../../assets/scripts/dish/scale-bar.js";
 
 test("the bar is the longest of 1, 2 or 5 times a power of ten that fits", () => {
   const inMicrometres = { diameter: 20, lengthUnit: "µm" };

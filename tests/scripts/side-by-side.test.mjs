@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { sideBySide, tableOf } from "../../assets/scripts/side-by-side.js";
+import { sideBySide, tableOf } from "../../assets/scripts/storage/side-by-side.js";
 
 const own = { names: ["time", "cells"], rows: [[0, 5], [1, 6]] };
 

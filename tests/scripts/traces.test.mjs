@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { moveTraces } from "../../assets/scripts/traces.js";
+import { moveTraces } from "../../assets/scripts/charts/traces.js";
 
 const LINE = { uid: "a", meta: {}, x: [0, 5], y: [1, 10] };
 const BARS = { type: "bar", meta: {}, y: [5] };

@@ -3,7 +3,7 @@ import codecs
 from cellweb.experiments.ensembles import Ensemble
 from cellweb.experiments.execution.pools import ThreadPool
 from cellweb.measurements import read
-from cellweb.model.text import to_csv
+from cellweb.model.files.text import to_csv
 from cellweb.ui.progress import as_file
 from tests.experiments.cultures import LIVELY
 

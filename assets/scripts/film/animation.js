@@ -1,6 +1,6 @@
 // @ts-check
 // A replay's frames as a GIF, or as a video that slides can play.
-import { unpack } from "../stream.js";
+import { unpack } from "../session/stream.js";
 import { Gif } from "./gif.js";
 import { Slide } from "./slide.js";
 import { video } from "./video.js";
@@ -19,7 +19,7 @@ const NO_VIDEO =
  */
 
 /**
- * See live/film.py.
+ * See live/exports/film.py.
  * @param {ArrayBuffer} packed
  */
 function framesIn(packed) {

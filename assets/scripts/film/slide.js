@@ -1,10 +1,10 @@
 // @ts-check
 // One picture of an animation: the dish as the page paints it, beside its title, clock, legend and scale bar.
-import { KIN, SWATCHES, endsInWords, stops } from "../family-colours.js";
-import { Painter } from "../painter.js";
-import { cellsInWords, timeInWords } from "../readouts.js";
-import { scaleBar } from "../scale-bar.js";
-import { fieldIn, rampOf, topInWords } from "../shading.js";
+import { KIN, SWATCHES, endsInWords, stops } from "../dish/family-colours.js";
+import { Painter } from "../dish/painter.js";
+import { cellsInWords, timeInWords } from "../dish/readouts.js";
+import { scaleBar } from "../dish/scale-bar.js";
+import { fieldIn, rampOf, topInWords } from "../dish/shading.js";
 
 // In pixels. The whole is at most 1280 × 720, which every player of H.264 takes.
 const MARGIN = 24;
@@ -14,8 +14,8 @@ const BLOCK = 16; // a video is coded in squares of this size
 const LINE = 1.35; // of a letter's size
 
 /**
- * @typedef {import("../painter.js").Frame} Frame
- * @typedef {import("../painter.js").Look & {card: string, ink: string, font: string}} SlideLook
+ * @typedef {import("../dish/painter.js").Frame} Frame
+ * @typedef {import("../dish/painter.js").Look & {card: string, ink: string, font: string}} SlideLook
  *
  * @typedef {object} Row A line of the key.
  * @property {string} text

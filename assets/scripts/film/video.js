@@ -2,7 +2,7 @@
 // A film as H.264 in MP4, which PowerPoint, Keynote and Google Slides all take. The browser does the encoding.
 // WebCodecs is the direct way, but exists only in a secure context: https, or the server's own computer. A classroom
 // on plain http has MediaRecorder, which stamps pictures by the clock, so they are taken out of its file and timed anew.
-import { sleep } from "../state.js";
+import { sleep } from "../session/state.js";
 import { describe, mp4, trackIn } from "./mp4.js";
 
 const CODEC = "avc1.42E01F"; // constrained baseline, level 3.1

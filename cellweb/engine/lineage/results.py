@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cellweb.model.newick import newick_pieces
+from cellweb.model.files.newick import newick_pieces
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from cellweb.experiments.tables import Table
 from cellweb.figures import ensembles
 from cellweb.figures import methods as figures
 from cellweb.figures.theme import Figure, empty
+from cellweb.model.changes.live_changes import starting_with
 from cellweb.model.files import load, to_document
-from cellweb.model.live_changes import starting_with
 from cellweb.model.number_values import settings_of
 from cellweb.model.schema import Model
 

@@ -28,7 +28,7 @@ from cellweb.measurements import SECONDS
 from cellweb.measurements.positions.seeding import with_whole_start
 from cellweb.model.schema import Model, Placement
 from cellweb.model.values import quoted
-from cellweb.model.words import listed
+from cellweb.model.wording.words import listed
 
 MOST_TARGETS = 12
 

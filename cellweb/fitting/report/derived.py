@@ -10,7 +10,7 @@ from cellweb.fitting.report.fisher_kpp import FisherKPP
 from cellweb.fitting.report.lone_cells import per_hour
 from cellweb.fitting.wording import WIDEST, four_figures, rounded, under, with_interval, with_unit
 from cellweb.model.schema import Model
-from cellweb.model.words import per_time
+from cellweb.model.wording.words import per_time
 
 
 @dataclass(frozen=True)

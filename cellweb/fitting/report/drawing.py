@@ -11,7 +11,7 @@ from cellweb.fitting.report.dose_response import DoseResponse
 from cellweb.fitting.report.fisher_kpp import FisherKPP
 from cellweb.fitting.wording import rounded, titled, with_unit
 from cellweb.measurements import QUANTITIES
-from cellweb.model.words import per_time
+from cellweb.model.wording.words import per_time
 
 
 def _value_title(problem: Problem) -> str:

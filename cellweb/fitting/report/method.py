@@ -5,7 +5,7 @@ from cellweb.fitting.problem.parameters import name_of
 from cellweb.fitting.problem.problem import Problem
 from cellweb.fitting.wording import rounded
 from cellweb.model.values import quoted
-from cellweb.model.words import capital, listed, per_time
+from cellweb.model.wording.words import capital, listed, per_time
 from cellweb.version import __version__
 
 _MOST_LISTED = 10

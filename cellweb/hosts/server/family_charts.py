@@ -4,7 +4,7 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from weakref import WeakKeyDictionary
 
-from cellweb.live.family_charts import FamilyCharts, Made, is_due, make
+from cellweb.live.frames.family_charts import FamilyCharts, Made, is_due, make
 from cellweb.live.run import LiveRun
 
 _LARGE = 300_000  # sites

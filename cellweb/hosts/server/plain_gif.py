@@ -1,6 +1,6 @@
 """The server's answer to a download named "animation": a GIF of the whole dish, as a notebook draws it.
 
-It is for a caller that has no painter. The page has one, and asks for the frames of `live/film.py` instead.
+It is for a caller that has no painter. The page has one, and asks for the frames of `live/exports/film.py` instead.
 """
 
 import io
@@ -12,7 +12,7 @@ from cellweb.engine.lineage.records import COLOURINGS
 from cellweb.figures import families, fields
 from cellweb.figures.picture import Painter
 from cellweb.live.exports import Export, Slices
-from cellweb.live.film import NOTHING_YET
+from cellweb.live.exports.film import NOTHING_YET
 from cellweb.live.run import LiveRun
 from cellweb.live.timeline import simulation_of
 

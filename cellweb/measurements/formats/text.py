@@ -10,7 +10,7 @@ from cellweb.measurements.notation.times import is_time
 from cellweb.measurements.reading import DataError, Findings
 from cellweb.measurements.tables.grid import Grid
 from cellweb.measurements.tables.own_exports import is_own_header
-from cellweb.model.text import decode
+from cellweb.model.files.text import decode
 from cellweb.model.values import quoted
 
 # Rarest inside a cell first: a comma may be a decimal mark, and a space may be anything.

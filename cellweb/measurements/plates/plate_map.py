@@ -16,7 +16,7 @@ from cellweb.measurements.tables.grid import Grid, Row, cell_at, filled, first_c
 from cellweb.measurements.tables.layout import SEARCHED_ROWS, distinct
 from cellweb.measurements.tables.stacked import Block, has_named_table
 from cellweb.measurements.wording import counted, first_few
-from cellweb.model.text import without_guard
+from cellweb.model.files.text import without_guard
 from cellweb.model.values import quoted
 
 _MOST_ROWS = 2000

@@ -10,7 +10,7 @@ from cellweb.measurements.tables.headers import Header, heads_matrix, is_units, 
 from cellweb.measurements.tables.own_exports import is_own_header
 from cellweb.measurements.tables.table import Table
 from cellweb.measurements.wording import counted, on_lines
-from cellweb.model.text import without_guard
+from cellweb.model.files.text import without_guard
 from cellweb.model.values import quoted
 from cellweb.settings import MEGABYTE, limits
 

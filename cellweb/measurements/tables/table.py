@@ -13,7 +13,7 @@ from cellweb.measurements.notation.times import duration_parts, is_time
 from cellweb.measurements.reading import DataError, Findings
 from cellweb.measurements.tables.grid import Row
 from cellweb.measurements.wording import first_few
-from cellweb.model.text import without_guard
+from cellweb.model.files.text import without_guard
 from cellweb.model.values import quoted
 
 

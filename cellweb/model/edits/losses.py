@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from cellweb.model import words
 from cellweb.model.schema import Change, Model, Placement
+from cellweb.model.wording import words
 
 
 def dropped_changes(before: Model, after: Model) -> list[Change]:

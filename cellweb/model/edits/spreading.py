@@ -2,13 +2,14 @@
 
 import math
 
-from cellweb.model import files, geometry, gradients, references, spatial, words
+from cellweb.model import files, geometry, references, spatial
 from cellweb.model.edits import dishes, molecules, seedings
 from cellweb.model.edits.additions import append
 from cellweb.model.edits.molecules import species_in, tidy
 from cellweb.model.references import Document, spreading_in
 from cellweb.model.schema import SIDES, Edge, Intervention, Lattice, Reaction, Region
 from cellweb.model.values import quoted
+from cellweb.model.wording import gradients, words
 
 _MOST_A_SITE = 20  # molecules; more only cost time
 _AT_HALF_EFFECT = 4  # molecules in a voxel; with fewer, a response would be all or nothing

@@ -6,10 +6,10 @@ import numpy as np
 
 from cellweb.figures import theme
 from cellweb.live.timeline import natural_pace
-from cellweb.model import words
+from cellweb.model.files.text import to_csv
 from cellweb.model.schema import Model
-from cellweb.model.text import to_csv
 from cellweb.model.values import LARGEST
+from cellweb.model.wording import words
 
 if TYPE_CHECKING:
     from cellweb.experiments.ensembles import Ensemble

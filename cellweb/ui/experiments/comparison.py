@@ -7,9 +7,10 @@ from typing import Any
 from cellweb.examples import GROUPS, example
 from cellweb.experiments import arguments
 from cellweb.figures import ensembles as figures
-from cellweb.model import files, words
+from cellweb.model import files
 from cellweb.model.errors import cause_of
 from cellweb.model.schema import Lesson, Model
+from cellweb.model.wording import words
 from cellweb.ui import forms, records
 from cellweb.ui.callbacks import (
     TRIGGERS,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from cellweb.figures import theme
 from cellweb.figures.ensembles import END_TIME, END_TIME_LABEL
-from cellweb.model.endings import listed_reasons
+from cellweb.model.wording.endings import listed_reasons
 from cellweb.ui.forms import RECORD
 from cellweb.ui.nodes import Node, html
 

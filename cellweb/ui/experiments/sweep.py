@@ -5,9 +5,10 @@ import secrets
 from typing import Any
 
 from cellweb.experiments import arguments
-from cellweb.model import files, words
-from cellweb.model.endings import early_endings
+from cellweb.model import files
 from cellweb.model.errors import cause_of
+from cellweb.model.wording import words
+from cellweb.model.wording.endings import early_endings
 from cellweb.ui import forms, records
 from cellweb.ui.callbacks import (
     TRIGGERS,

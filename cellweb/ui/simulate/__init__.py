@@ -1,1 +1,1 @@
-"""The Simulate tab: the live run's routes, its commands, and the panels that follow the model."""
+"""The Simulate tab: its answers to the page, its commands, and the views and panels that follow the model."""

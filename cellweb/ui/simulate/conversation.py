@@ -8,7 +8,7 @@ from typing import Any
 
 from cellweb.examples import OPENING, example
 from cellweb.live import frames
-from cellweb.live.family_charts import FamilyCharts
+from cellweb.live.frames.family_charts import FamilyCharts
 from cellweb.live.run import SPEEDS, LiveRun
 from cellweb.live.runs import Full, Runs, watch_id
 from cellweb.live.tracing import UNTRACED, Preparing

@@ -4,9 +4,9 @@ import secrets
 from collections.abc import Callable
 from typing import Any
 
-from cellweb.live import exports, family_exports
-from cellweb.live.exports import Export
-from cellweb.live.film import film
+from cellweb.live import exports
+from cellweb.live.exports import Export, family_exports
+from cellweb.live.exports.film import film
 from cellweb.live.run import LiveRun
 from cellweb.model import files
 from cellweb.model.values import LARGEST

@@ -3,9 +3,9 @@
 from typing import Any
 
 from cellweb.ui.nodes import Node, as_json, html, icon, icon_button, part, plain_button
-from cellweb.ui.simulate import field_key
-from cellweb.ui.simulate.charts import CHARTS
 from cellweb.ui.simulate.rendering import SECTIONS
+from cellweb.ui.simulate.views import field_key
+from cellweb.ui.simulate.views.charts import CHARTS
 
 TOOLS = {"look": "Look", "paint": "Paint", "erase": "Erase", "scratch": "Scratch", "wall": "Wall", "pour": "Pipette"}
 _ZOOMS = (("Zoom in", 2, "plus"), ("Zoom out", 0.5, "minus"), ("Whole dish", 0, "fit"))

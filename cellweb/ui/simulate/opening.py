@@ -9,7 +9,8 @@ from cellweb.examples import example
 from cellweb.live.control import Control
 from cellweb.live.run import with_seed
 from cellweb.live.runs import Runs
-from cellweb.model import files, live_changes
+from cellweb.model import files
+from cellweb.model.changes import live_changes
 from cellweb.model.errors import ModelError
 from cellweb.model.schema import Model
 from cellweb.ui.simulate.messages import Command

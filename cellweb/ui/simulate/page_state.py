@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from cellweb.live.control import Control
 from cellweb.live.tracing import UNTRACED, Tracing
-from cellweb.model.never_fires import never_firing
+from cellweb.model.checks.never_fires import never_firing
 from cellweb.model.number_values import Settings
 from cellweb.model.numbers import Number
 from cellweb.model.schema import Model

@@ -6,13 +6,14 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from cellweb.model import files, live_changes
+from cellweb.model import files
+from cellweb.model.changes import live_changes
 from cellweb.ui import nodes
 from cellweb.ui.nodes import html
-from cellweb.ui.simulate import charts, dialogs, field_key, file_menu, stage
-from cellweb.ui.simulate.drawing import drawing, marks
 from cellweb.ui.simulate.page_state import PageState
 from cellweb.ui.simulate.panels import cells, dish, lesson, protocol, reactions
+from cellweb.ui.simulate.views import charts, dialogs, field_key, file_menu, stage
+from cellweb.ui.simulate.views.drawing import drawing, marks
 
 SECTIONS: dict[str, tuple[str, Callable[[PageState], Any]]] = {
     "cells": ("Cells", cells.panel),

@@ -5,7 +5,7 @@ import pytest
 
 import cellweb
 from cellweb.examples import example
-from cellweb.model.lessons import tried
+from cellweb.model.changes.lessons import tried
 from tests.engine import making
 from tests.engine.making import METHODS, finished, model_of, reaction, started, table, tables
 

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
-from cellweb.hosts.server import serving
+from cellweb.hosts.server import serving as server
 from tests.serving import ROOT
 
 resource = pytest.importorskip("resource")
@@ -53,7 +53,7 @@ def serving(soft=256, hard=256):
 @pytest.fixture
 def room_for_the_clients():
     before = resource.getrlimit(resource.RLIMIT_NOFILE)
-    assert serving._open_files(1000) == 1000
+    assert server._open_files(1000) == 1000
     yield
     resource.setrlimit(resource.RLIMIT_NOFILE, before)
 
@@ -71,7 +71,7 @@ def test_fifty_browsers_are_answered_under_a_low_limit_on_open_files(room_for_th
 
 def test_without_poll_the_connections_fit_what_select_takes(monkeypatch):
     monkeypatch.delattr(select, "poll", raising=False)
-    assert serving.connection_limit() <= 510
+    assert server.connection_limit() <= 510
 
 
 def test_callbacks_that_hang_leave_other_requests_answered():

@@ -11,7 +11,7 @@ from cellweb.experiments.variables import Variable
 from cellweb.measurements import DataError, read
 from cellweb.measurements.positions.seeding import seed_from
 from cellweb.model.files import load
-from cellweb.model.text import spreadsheet_safe, to_csv, without_guard
+from cellweb.model.files.text import spreadsheet_safe, to_csv, without_guard
 from tests.experiments.cultures import LIVELY
 
 FORMULAS = ["=1+1", "'=1+1", "''@a", "-", "-1", "+5", "'a"]

@@ -4,8 +4,9 @@ import pytest
 
 from cellweb.examples import GROUPS, example
 from cellweb.live.runs import watch_id
-from cellweb.model import files, lessons
-from cellweb.model.live_changes import sliders_at
+from cellweb.model import files
+from cellweb.model.changes import lessons
+from cellweb.model.changes.live_changes import sliders_at
 from tests.ui.simulate.test_panels import nodes_in
 
 DIVISION = {"name": "division", "cell": "cell", "action": "divide", "rate": 1}

@@ -12,7 +12,7 @@ import pytest
 
 import cellweb
 from cellweb.live import exports
-from cellweb.model.text import to_csv
+from cellweb.model.files.text import to_csv
 from cellweb.ui.simulate import downloads
 from cellweb.ui.simulate.messages import Command
 from tests.live.exporting import made

@@ -8,7 +8,8 @@ import pytest
 from PIL import Image
 
 from cellweb.hosts.server import large_work
-from cellweb.live import exports, film, frames
+from cellweb.live import exports, frames
+from cellweb.live.exports import film
 from cellweb.live.run import LiveRun
 from cellweb.ui.simulate.claims import is_large
 from tests.engine.making import model_of, reaction

@@ -8,7 +8,7 @@ from dash import ALL, Dash, Input, Output, State, no_update
 from dash.exceptions import PreventUpdate
 
 from cellweb.model.errors import cause_of
-from cellweb.model.words import listed
+from cellweb.model.wording.words import listed
 from cellweb.ui import forms
 from cellweb.ui.data import samples
 from cellweb.ui.data.describe import proposal

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from cellweb.model import files
 from cellweb.model.schema import Model
 from cellweb.model.values import quoted
-from cellweb.model.words import listed
+from cellweb.model.wording.words import listed
 
 if TYPE_CHECKING:
     import pandas as pd

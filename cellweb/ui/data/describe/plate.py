@@ -1,4 +1,4 @@
-"""Which well had what. `assets/scripts/plate.js` draws the plate, and keeps what is painted on it in `data-plate`."""
+"""Which well had what. `plate.js` draws the plate, and keeps what is painted on it in `data-plate`."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from cellweb.model.values import quoted
-from cellweb.model.words import capital
+from cellweb.model.wording.words import capital
 from cellweb.ui.nodes import Node, hint, html
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from cellweb.model import files
-from cellweb.model.text import to_csv
+from cellweb.model.files.text import to_csv
 from cellweb.ui.data.load import loading
 from cellweb.ui.data.state import corrections, selection
 from cellweb.ui.data.state.loaded_file import NONE, LoadedFile, Recorded

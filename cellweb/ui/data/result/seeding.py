@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from dash import Dash, Input, Output, State, no_update
 from dash.exceptions import PreventUpdate
 
-from cellweb.model import words
 from cellweb.model.errors import cause_of
+from cellweb.model.wording import words
 from cellweb.ui import forms
 from cellweb.ui.data.load.preview import LENGTHS
 from cellweb.ui.data.state import corrections

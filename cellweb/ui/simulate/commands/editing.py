@@ -3,15 +3,17 @@
 from typing import Any
 
 from cellweb.live.timeline import natural_pace
-from cellweb.model import files, live_changes, words
+from cellweb.model import files
+from cellweb.model.changes import live_changes
 from cellweb.model.edits import additions, fields, losses, molecules, seedings, spreading, templates, timing, trail
 from cellweb.model.errors import ModelError
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST
-from cellweb.ui.simulate import charts
+from cellweb.model.wording import words
 from cellweb.ui.simulate.commands import playing, sliders
 from cellweb.ui.simulate.commands.turn import TAKE_BACK, Turn, starting_again_with
 from cellweb.ui.simulate.messages import Command
+from cellweb.ui.simulate.views import charts
 
 
 def set_value(turn: Turn, command: Command) -> None:

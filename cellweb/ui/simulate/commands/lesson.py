@@ -1,9 +1,10 @@
 """Pressing a lesson's button."""
 
 from cellweb.live.control import Control, control_of
-from cellweb.model import lessons, words
+from cellweb.model.changes import lessons
 from cellweb.model.edits import losses
 from cellweb.model.schema import Model
+from cellweb.model.wording import words
 from cellweb.ui.simulate.commands import playing
 from cellweb.ui.simulate.commands.turn import TAKE_BACK, Turn
 from cellweb.ui.simulate.messages import Command

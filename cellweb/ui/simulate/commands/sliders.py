@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from cellweb.live.run import LiveRun
-from cellweb.model import files, gradients, values
+from cellweb.model import files, values
 from cellweb.model.edits import edges
 from cellweb.model.numbers import CHEMOTAXIS, NAMED, STRENGTH, Number
+from cellweb.model.wording import gradients
 from cellweb.ui.simulate.commands.turn import Turn
 from cellweb.ui.simulate.messages import Command
 from cellweb.ui.simulate.page_state import rate_at, scale_name

@@ -1,7 +1,7 @@
 """Commands that put a whole model in place: opening one, Reset, and undo."""
 
 from cellweb.live.run import NORMAL, with_seed
-from cellweb.model import lessons, live_changes
+from cellweb.model.changes import lessons, live_changes
 from cellweb.ui.simulate.commands.turn import Turn, left_out, starting_again_with
 from cellweb.ui.simulate.messages import Command
 from cellweb.ui.simulate.opening import opening_in

@@ -6,9 +6,10 @@ from typing import Any
 
 from cellweb.live.run import LiveRun
 from cellweb.live.runs import Runs
-from cellweb.model import files, live_changes
+from cellweb.model import files
+from cellweb.model.changes import live_changes
+from cellweb.model.changes.forks import divergence
 from cellweb.model.edits import dishes, losses
-from cellweb.model.forks import divergence
 from cellweb.model.references import Document
 from cellweb.model.schema import Change, Model
 from cellweb.ui.simulate.claims import Claim, is_large

@@ -1,12 +1,12 @@
 """The lesson above the run, and the fields in which a teacher writes it."""
 
-from cellweb.model.lessons import in_force, restarts
+from cellweb.model.changes.lessons import in_force, restarts
 from cellweb.model.schema import Model
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, row
-from cellweb.ui.simulate.families import COLOUR_BY, FAMILY_CHARTS
 from cellweb.ui.simulate.page_state import PageState
 from cellweb.ui.simulate.panels.schedule import intervention
+from cellweb.ui.simulate.views.families import COLOUR_BY, FAMILY_CHARTS
 
 _AS_IT_IS = (None, "No change")
 

@@ -1,8 +1,8 @@
 """The chemicals in the dish, and the reactions that need no cell."""
 
 from cellweb.figures import theme
-from cellweb.model import words
 from cellweb.model.numbers import DIFFUSION
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, row
 from cellweb.ui.simulate.page_state import PageState

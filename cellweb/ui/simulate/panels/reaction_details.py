@@ -3,8 +3,9 @@
 from urllib.parse import quote
 
 from cellweb.figures import theme
-from cellweb.model import rates, words
+from cellweb.model import rates
 from cellweb.model.schema import Model, Modifier, Reaction
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, number, row, same
 from cellweb.ui.simulate.page_state import PageState

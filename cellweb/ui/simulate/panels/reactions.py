@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
-from cellweb.model import words
 from cellweb.model.number_values import owner_with
 from cellweb.model.numbers import RATE
 from cellweb.model.schema import Reaction
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html
 from cellweb.ui.simulate.page_state import PageState

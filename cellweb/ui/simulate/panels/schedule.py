@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from cellweb.model import spatial, words
+from cellweb.model import spatial
 from cellweb.model.edits.timing import TIMINGS, timing_of
 from cellweb.model.number_values import owner_names
 from cellweb.model.numbers import BY_OWNER, NUMBERS, TOP_UP, Number
 from cellweb.model.schema import Edge, Intervention, Model
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, choice, html, row, same
 from cellweb.ui.simulate.page_state import PageState

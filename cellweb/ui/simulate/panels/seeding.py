@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from cellweb.model import words
 from cellweb.model.edits.seedings import PICTURES
 from cellweb.model.schema import Model, Placement, Region
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, choice, html, number, row
 from cellweb.ui.simulate.page_state import PageState

@@ -6,10 +6,11 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from cellweb.model import rates, words
+from cellweb.model import rates
 from cellweb.model.actions import ACTIONS, STAY
 from cellweb.model.edits.fields import PUSH
 from cellweb.model.schema import Model
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import NEW_CHEMICAL, NEW_TYPE, Node, Options, html, same
 

@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from cellweb.model import words
 from cellweb.model.numbers import Number, numbers_of
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html
 from cellweb.ui.simulate.page_state import NOTCHES, PageState, notch_of, rate_at, scale_name

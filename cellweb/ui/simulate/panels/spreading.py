@@ -1,9 +1,11 @@
 """The controls of a chemical that spreads: its diffusion and its edges. Both change while the run goes on."""
 
-from cellweb.model import gradients, live_changes, spatial, words
+from cellweb.model import spatial
+from cellweb.model.changes import live_changes
 from cellweb.model.edits import edges
 from cellweb.model.numbers import DIFFUSION
 from cellweb.model.schema import Edge, Model
+from cellweb.model.wording import gradients, words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, html, number, row
 from cellweb.ui.simulate.page_state import PageState

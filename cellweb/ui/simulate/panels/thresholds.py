@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cellweb.model import words
 from cellweb.model.schema import Model, Threshold
+from cellweb.model.wording import words
 from cellweb.ui import nodes
 from cellweb.ui.nodes import Node, choice, number
 

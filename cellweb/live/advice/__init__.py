@@ -1,0 +1,1 @@
+"""Why a run hardly moves, and what would mend that."""

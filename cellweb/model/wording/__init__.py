@@ -1,0 +1,1 @@
+"""A model, its changes and its endings, in a biologist's words."""
