@@ -3,6 +3,7 @@ import os
 import pytest
 
 from cellweb.settings import cache_root, limits
+from tests.asking import Page
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
@@ -27,6 +28,22 @@ def set_limits():
     yield change
     monkeypatch.undo()  # first, or a thread that asked in between would leave these limits to the next test
     limits.cache_clear()
+
+
+@pytest.fixture(scope="module")
+def client():
+    from cellweb.hosts.server.app import create_app
+
+    server = create_app().server
+    registry = server.extensions["cellweb"][0]
+    registry.ready.wait()
+    yield server.test_client()
+    registry.close()
+
+
+@pytest.fixture
+def page(client):
+    return lambda **command: Page(client, **command)
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -1,9 +1,7 @@
+"""A page's side of the conversation with a host, without a browser."""
+
 import json
 import struct
-
-import pytest
-
-from cellweb.hosts.server.app import create_app
 
 
 class Page:
@@ -28,17 +26,3 @@ class Page:
         data = self.client.get("/live/frame", query_string=query, headers={"X-Run": self.owner}).data
         end = 4 + struct.unpack_from("<I", data)[0]
         return json.loads(data[4:end]) | {"sites": data[end:]}
-
-
-@pytest.fixture(scope="module")
-def client():
-    server = create_app().server
-    registry = server.extensions["cellweb"][0]
-    registry.ready.wait()
-    yield server.test_client()
-    registry.close()
-
-
-@pytest.fixture
-def page(client):
-    return lambda **command: Page(client, **command)
