@@ -80,7 +80,8 @@ def _add_position_flags(parser: argparse.ArgumentParser) -> None:
 def read_from_args(args: argparse.Namespace) -> Reading:
     """Read `args.file` as the flags say, and print the notes on standard error."""
     from cellweb.measurements import Choices, DataError, read
-    from cellweb.measurements.plates.plate_map import read_plate_map, with_plate_map
+    from cellweb.measurements.plates.labelling import with_plate_map
+    from cellweb.measurements.plates.plate_map import read_plate_map
 
     choices = Choices(**{name: getattr(args, name, None) for name in Choices.model_fields})
     try:

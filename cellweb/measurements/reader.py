@@ -2,17 +2,18 @@
 
 from itertools import pairwise
 
-from cellweb.measurements.columns.quantities import quantity_named
+from cellweb.measurements.columns.quantities import names_a_measurement
 from cellweb.measurements.curves import read_curves
 from cellweb.measurements.formats import grid_of
 from cellweb.measurements.notation import names
-from cellweb.measurements.notation.numbers import number
-from cellweb.measurements.plates.plate_map import with_own_layout
+from cellweb.measurements.notation.numbers import rough_number
+from cellweb.measurements.plates.labelling import with_own_layout
 from cellweb.measurements.positions import read_positions
 from cellweb.measurements.reading import Choices, DataError, Findings, Reading
+from cellweb.measurements.tables.blocks import has_named_table
 from cellweb.measurements.tables.own_exports import settle_columns
 from cellweb.measurements.tables.programs import recognise
-from cellweb.measurements.tables.stacked import chosen_table, has_named_table
+from cellweb.measurements.tables.stacked import chosen_table
 from cellweb.measurements.tables.table import Table
 from cellweb.model.values import quoted
 
@@ -32,7 +33,8 @@ def read(data: bytes | str, filename: str = "", choices: Choices | None = None) 
         table, plates = chosen_table(grid, findings)
         findings.export = findings.export or recognise(table)
         settle_columns(table.names, findings)
-        kind = findings.settled["kind"] = findings.asked.kind or _kind(table)
+        kind = findings.asked.kind or _kind(table)
+        findings.settled["kind"] = kind
         if kind == "positions":
             return read_positions(table)
         if table.is_matrix:
@@ -51,18 +53,17 @@ def _kind(table: Table) -> str:
         return "profiles"
     if table.is_matrix:
         blocks = len(table.findings.outline.tables)
+        what = f"a bare matrix of numbers, in {blocks} stacked blocks" if blocks else "a bare matrix of numbers"
         message = (
-            f"This is a bare matrix of numbers{f', in {blocks} stacked blocks' * bool(blocks)}. Choose profiles if the "
-            "times run along the top and the positions down the side, or curves if the times run down the side."
+            f"This is {what}. Choose profiles if the times run along the top and the positions down the side, or "
+            "curves if the times run down the side."
         )
         raise DataError(message, "kind", ["profiles", "curves"])
     if asked.values or table.times_across:
         return "curves"
     if names.axes(table.names):
         return "positions"
-    if asked.time or any(
-        names.time_rank(n) or quantity_named(n) or names.mentions(n, names.COUNTS) for n in table.names
-    ):
+    if asked.time or any(names.time_rank(name) or names_a_measurement(name) for name in table.names):
         return "curves"
     numeric = [name for name in table.names if table.is_numeric(name, or_times=True)]
     if len(numeric) < 2:
@@ -82,5 +83,5 @@ def _orient(table: Table, kind: str) -> None:
 
 def _runs_like_time(cells: list[str]) -> bool:
     """Rising throughout, or starting again from the same first time for each series."""
-    values = [number(cell.replace(",", "."), "point") for cell in cells[:1000] if cell]
+    values = [rough_number(cell) for cell in cells[:1000] if cell]
     return all(later >= earlier or later == values[0] for earlier, later in pairwise(values))

@@ -20,14 +20,16 @@ from cellweb.model.values import quoted
 
 def curve_columns(table: Table) -> Columns:
     """Time runs down one column, or along the header."""
-    columns, asked = Columns(table), table.findings.asked
+    columns = Columns(table)
+    asked = table.findings.asked
     values = list(dict.fromkeys(table.find(name, "values") for name in asked.values or () if name))
     if table.times_across:
         columns.give("measurement", values or filter(is_heading_time, table.names))
         columns.give("note", filter(is_heading_time, columns.undecided))
         moments = np.zeros(len(table.lines), int)
     else:
-        if (time := time_column(table)) in values:
+        time = time_column(table)
+        if time in values:
             raise DataError(
                 f"{quoted(time)} can't be both the time and a value. Choose another.", "values", table.names
             )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cellweb.measurements.columns.quantities import quantity_named
+from cellweb.measurements.columns.quantities import names_a_measurement
 from cellweb.measurements.notation import names, wells
 from cellweb.measurements.notation.numbers import fits, is_number, mark_shown_by, number
 from cellweb.measurements.notation.populations import are_phases, are_populations
@@ -61,35 +61,48 @@ def plain_numbers(findings: Findings, texts: list[str]) -> list[str]:
 
 def one_spelling(cells: list[str], findings: Findings, times: np.ndarray | None = None) -> list[str]:
     """Labels that differ only in case or spacing become their commonest, unless each has a whole curve of its own."""
-    spellings: dict[str, list[str]] = {}
+    by_folded: dict[str, list[str]] = {}
     for cell, _ in Counter(cells).most_common():
-        spellings.setdefault(folded(cell), []).append(cell)
-    doubtful = [found for found in spellings.values() if len(found) > 1]
+        by_folded.setdefault(folded(cell), []).append(cell)
+    doubtful = [spellings for spellings in by_folded.values() if len(spellings) > 1]
     if not doubtful:
         return cells
-    seen = None if times is None else pd.Series(times).groupby(np.array(cells, dtype=object)).unique()
-    same, apart = dict[str, str](), list[str]()
-    for found in doubtful:
-        # "Aa" and "aa" are genotypes, and "a" and "A" may be anything.
-        is_whole = seen is not None and len({frozenset(seen[cell]) for cell in found}) == 1 < len(seen[found[0]])
-        if not is_number(found[0]) and (is_whole or (seen is None and len(found[0]) < 3)):
-            apart += found
+
+    times_of = None if times is None else pd.Series(times).groupby(np.array(cells, dtype=object)).unique()
+    usual_of: dict[str, str] = {}
+    apart: list[str] = []
+    for spellings in doubtful:
+        if _mean_different_things(spellings, times_of):
+            apart += spellings
         else:
-            same |= dict.fromkeys(found[1:], found[0])
-    if same:
-        pairs = first_few([f"{quoted(cell)} for {quoted(usual)}" for cell, usual in same.items()])
+            usual_of |= dict.fromkeys(spellings[1:], spellings[0])
+    if usual_of:
+        pairs = first_few([f"{quoted(cell)} for {quoted(usual)}" for cell, usual in usual_of.items()])
         findings.note(f"Took {pairs}, as the same label in another spelling.")
     if apart:
         findings.note(f"Kept {first_few(apart, quote=True)} apart. If they are the same, spell them alike in the file.")
-    return [same.get(cell, cell) for cell in cells]
+    return [usual_of.get(cell, cell) for cell in cells]
+
+
+def _mean_different_things(spellings: list[str], times_of: pd.Series | None) -> bool:
+    """So do the genotypes "Aa" and "aa", if both were measured at all times. Without times, short labels may."""
+    commonest = spellings[0]
+    if is_number(commonest):
+        return False
+    if times_of is None:
+        return len(commonest) < 3
+    distinct_courses = {frozenset(times_of[spelling]) for spelling in spellings}
+    return len(distinct_courses) == 1 and len(times_of[commonest]) > 1
 
 
 def column_labels(table: Table, values: list[str], beside_rows: bool) -> list[Label]:
     """What the header says of each column of values. With `beside_rows`, columns of labels say the rest."""
     if table.levels:
-        rows = ((title, [cells.get(name, "") for name in values]) for title, cells in table.levels)
-        found = [_level(title, plain_numbers(table.findings, texts)) for title, texts in rows]
-        return [label for labels in found for label in labels if any(label.texts)]
+        found = []
+        for title, by_column in table.levels:
+            texts = [by_column.get(name, "") for name in values]
+            found += _level(title, plain_numbers(table.findings, texts))
+        return [label for label in found if any(label.texts)]
     if beside_rows and len(values) == 1:
         return []
     return labels_in(plain_numbers(table.findings, values), "measurement" if beside_rows else "condition")
@@ -108,23 +121,38 @@ def labels_in(texts: list[str], name: str) -> list[Label]:
     if are_populations(set(texts)):
         return [_population(texts)]
     found: list[Label] = []
-    if all(images := [_IMAGE.fullmatch(text[:200]) for text in texts]):
-        found.append(Label("image", "replicate", [match[2] for match in images if match]))
-        texts = [match[1] for match in images if match]
-    places = list(map(wells.split_well, texts))
-    is_plate = 3 * sum(map(bool, places)) > 2 * len(places)
-    if is_plate and (len({place[0] for place in places if place}) > 1 or len(set(texts)) == 1):
-        found.insert(0, Label("well", "replicate", [place[0] if place else "" for place in places]))
-        texts = [place[1] if place else text for place, text in zip(places, texts, strict=True)]
+    images = [match for text in texts if (match := _IMAGE.fullmatch(text[:200]))]
+    if len(images) == len(texts):
+        found.append(Label("image", "replicate", [match[2] for match in images]))
+        texts = [match[1] for match in images]
+    if by_well := _wells_and_rests(texts):
+        found.insert(0, Label("well", "replicate", [well for well, _ in by_well]))
+        texts = [rest for _, rest in by_well]
     elif repeats := _repeats(texts):
-        texts = [stem for stem, _ in repeats]
         found.insert(0, Label("replicate", "replicate", [count for _, count in repeats]))
+        texts = [stem for stem, _ in repeats]
+
     if are_populations(set(texts)):
         return [_population(texts), *found]
-    says_nothing = len(set(texts)) == 1 and (
-        len(texts[0]) < 2 or quantity_named(texts[0]) or names.mentions(texts[0], names.COUNTS | names.REPLICATES)
-    )
-    return found if found and says_nothing else [Label(name, "condition", texts), *found]
+    if found and _say_nothing(texts):
+        return found
+    return [Label(name, "condition", texts), *found]
+
+
+def _wells_and_rests(texts: list[str]) -> list[tuple[str, str]]:
+    """Each name's well and what else it says, if most have a well. One well in all of several names is a word."""
+    splits = [wells.split_well(text) for text in texts]
+    named_wells = [split[0] for split in splits if split]
+    is_plate = 3 * len(named_wells) > 2 * len(texts)
+    if not is_plate or (len(set(named_wells)) == 1 and len(set(texts)) > 1):
+        return []
+    return [split or ("", text) for split, text in zip(splits, texts, strict=True)]
+
+
+def _say_nothing(texts: list[str]) -> bool:
+    if len(set(texts)) != 1:
+        return False
+    return len(texts[0]) < 2 or names_a_measurement(texts[0]) or names.mentions(texts[0], names.REPLICATES)
 
 
 def _population(texts: list[str]) -> Label:
@@ -132,23 +160,35 @@ def _population(texts: list[str]) -> Label:
 
 
 def _count_up(numbers: list[str]) -> bool:
-    return set(numbers) == set(map(str, range(1, len(set(numbers)) + 1))) and len(set(numbers)) > 1
+    distinct = set(numbers)
+    return len(distinct) > 1 and distinct == {str(count) for count in range(1, len(distinct) + 1)}
 
 
 def _repeats(texts: list[str]) -> list[tuple[str, str]]:
     """Each name's stem and number, if names are numbered from 1 as replicates are, and doses and clones are not."""
-    numbered: dict[str, dict[str, str]] = {}
+    numbered: dict[str, dict[str, str]] = {}  # {stem: {name: number}}
     for text in dict.fromkeys(texts):
         match = _REPEAT.fullmatch(text[:200])
         if match and not is_number(text):
             numbered.setdefault(match[1], {})[text] = str(int(match[3]))
-    found, written = dict[str, tuple[str, str]](), set(texts)
+
+    written = set(texts)
+    found: dict[str, tuple[str, str]] = {}
     for stem, counts in numbered.items():
         if stem in written:  # The first of several columns of one name has no number.
-            shift = int("1" in counts.values())
+            shift = 1 if "1" in counts.values() else 0
             counts = {stem: "1"} | {text: str(int(count) + shift) for text, count in counts.items()}
-        is_level = names.words(stem)[-1:] != () and names.words(stem)[-1] in names.CONDITIONS | {"line", "day"}
-        is_marked = all((match := _REPEAT.fullmatch(text[:200])) and match[2] for text in counts)
-        if is_marked or (_count_up(list(counts.values())) and not (is_level and stem not in written)):
+        are_levels = stem not in written and _ends_like_a_condition(stem)
+        if all(map(_says_replicate, counts)) or (_count_up(list(counts.values())) and not are_levels):
             found |= {text: (stem, count) for text, count in counts.items()}
     return [found.get(text, (text, "1")) for text in texts] if found else []
+
+
+def _ends_like_a_condition(stem: str) -> bool:
+    words = names.words(stem)
+    return bool(words) and words[-1] in names.CONDITIONS | {"line", "day"}
+
+
+def _says_replicate(text: str) -> bool:
+    match = _REPEAT.fullmatch(text[:200])
+    return bool(match and match[2])

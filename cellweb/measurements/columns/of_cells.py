@@ -14,10 +14,9 @@ _MOST_TYPES = 12
 def lists_cells(table: Table) -> bool:
     """Whether each row is one cell, so that a curve is a count of rows."""
     axes = names.axes(table.names)
-    counts = [name for name in table.names if names.key(name) in ("count", "cells", "cellcount", "value")]
-    return (
-        bool(axes) and not counts and not table.findings.asked.values and table.findings.asked.time not in axes.values()
-    )
+    asked = table.findings.asked
+    has_counts = any(names.key(name) in ("count", "cells", "cellcount", "value") for name in table.names)
+    return bool(axes) and not has_counts and not asked.values and asked.time not in axes.values()
 
 
 def find_cell_labels(columns: Columns) -> None:
@@ -29,7 +28,7 @@ def find_cell_labels(columns: Columns) -> None:
     for name in columns.undecided:
         is_type = names.key(name) in names.TYPES
         is_label = names.label_role(name) and names.key(name) not in ("label", "name")
-        if (is_type or (is_label and not _describes_cell(table, name))) and len(set(table.cells(name))) > 1:
+        if (is_type or (is_label and not _describes_cell(table, name))) and table.varies(name):
             columns.give("population" if is_type else label_role(table, name), [name])
 
 
@@ -44,12 +43,16 @@ def type_column(table: Table, free: list[str]) -> str | None:
     few = [name for name in free if not names.time_rank(name) and _has_few_labels(table, name)]
     likely = [name for name in few if names.mentions(name, names.MAYBE_TYPES)]
     likely += [name for name in few if not table.is_numeric(name) and names.label_role(name) != "replicate"]
-    if found := next(iter(likely or (few if len(free) == 1 else [])), None):
+    if not likely and len(free) == 1:
+        likely = few
+    if likely:
+        found = likely[0]
         table.findings.note(f"{quoted(found)} has a few labels that recur, so they were taken for the cells' types.")
-    elif few and not table.findings.export:
+        return found
+    if few and not table.findings.export:
         text = f"All cells were given one type. If {first_few(few, quote=True)} holds their types, choose it."
         table.findings.ask(text, "type", few)
-    return found
+    return None
 
 
 def _describes_cell(table: Table, name: str) -> bool:

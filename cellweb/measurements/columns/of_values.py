@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cellweb.measurements.columns.labels import folded
-from cellweb.measurements.columns.quantities import QUANTITIES, quantity_named
+from cellweb.measurements.columns.quantities import QUANTITIES, names_a_measurement, quantity_named
 from cellweb.measurements.columns.roles import LABELS, Columns
 from cellweb.measurements.notation import names, wells
 from cellweb.measurements.notation.numbers import is_missing
@@ -22,14 +22,14 @@ _TOTALS = frozenset({"total", "sum", "all"})
 
 def find_measurements(columns: Columns) -> None:
     """The columns of numbers that follow the cells, all of one quantity."""
-    table, free = columns.table, columns.undecided
+    table = columns.table
+    free = columns.undecided
     if table.findings.export == programs.CELLWEB and "cells" in free:
-        return columns.give("measurement", ["cells"])
-    # A column called "count" that holds no numbers should be reported, not passed over.
-    found = [name for name in free if table.is_numeric(name)] or [
-        name for name in free if quantity_named(name) or names.mentions(name, names.COUNTS)
-    ]
-
+        columns.give("measurement", ["cells"])
+        return
+    found = [name for name in free if table.is_numeric(name)]
+    if not found:  # A column called "count" that holds no numbers should be reported, not passed over.
+        found = [name for name in free if names_a_measurement(name)]
     is_long = bool(columns.having(*LABELS))
 
     def leave_out(unwanted: Callable[[str], object], reason: str = "", even_all: bool = False) -> None:
@@ -86,7 +86,8 @@ def _is_instrument_note(table: Table, name: str, beside: list[str]) -> bool:
     if not is_steady or len(values) < 3 or np.ptp(values) > 3 or len(others) < 2:
         return False
     usual = np.median(np.concatenate([table.rough_numbers(other) for other in others]))
-    return all(map(wells.well_name, others)) or not _INCUBATED[0] / 2 < usual
+    is_on_their_scale = usual > _INCUBATED[0] / 2
+    return all(map(wells.well_name, others)) or not is_on_their_scale
 
 
 def _is_constant(table: Table, name: str, beside: list[str]) -> bool:
@@ -113,7 +114,8 @@ def _one_quantity(table: Table, found: list[str], is_long: bool) -> set[str]:
         groups.setdefault(quantity_named(name) or "", []).append(name)
     plain = groups.pop("", [])
     if plain and ("count" in groups or any(names.mentions(name, names.COUNTS) for name in plain)):
-        groups["count"], plain = groups.get("count", []) + plain, []
+        groups.setdefault("count", []).extend(plain)
+        plain = []
     asked = table.findings.asked.quantity
     if asked and asked in groups:
         return set(groups[asked])

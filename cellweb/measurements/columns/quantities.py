@@ -66,6 +66,10 @@ def quantity_named(text: str) -> str | None:
     return found
 
 
+def names_a_measurement(name: str) -> bool:
+    return bool(quantity_named(name)) or names.mentions(name, names.COUNTS)
+
+
 def settle_quantity(table: Table, values: list[str]) -> tuple[str, str]:
     """What the columns of values measure, and in which unit if the file says."""
     findings = table.findings
@@ -79,11 +83,15 @@ def settle_quantity(table: Table, values: list[str]) -> tuple[str, str]:
         findings.note("A wound's size or density does not follow the number of cells, so a fit to it would mislead.")
     elif _are_shares(table, values):
         findings.note("These are shares of a culture, not numbers of cells. To fit them, multiply each by the total.")
-    source = source if found else ""
-    units = [
-        unit for unit in _UNIT.findall(source) if not unit.isdigit() and re.fullmatch(r"[A-Pa-p]\d+", unit) is None
-    ]
-    return quantity, units[-1] if units and quantity == found and quantity not in ("count", "confluence") else ""
+    if quantity != found or quantity in ("count", "confluence"):
+        return quantity, ""
+    return quantity, _unit_in(source)
+
+
+def _unit_in(text: str) -> str:
+    """The last thing in brackets that is no number and no well."""
+    units = [unit for unit in _UNIT.findall(text) if not unit.isdigit() and not re.fullmatch(r"[A-Pa-p]\d+", unit)]
+    return units[-1] if units else ""
 
 
 def _are_shares(table: Table, values: list[str]) -> bool:
@@ -99,16 +107,18 @@ def _described(table: Table, values: list[str]) -> tuple[str | None, str]:
         return "signal", ""
     if all("%" in "".join(table.excerpt(name)) for name in values):
         return "confluence", ""
-    if len(named := {quantity_named(name) for name in values} - {None}) == 1:
+    named = {quantity_named(name) for name in values} - {None}
+    if len(named) == 1:
         return named.pop(), next(name for name in values if quantity_named(name))
     if all(names.mentions(name, names.COUNTS) for name in values):
         return "count", ""
     corner = table.names[:1] if table.times_across else []
     for title in [*corner, *reversed(table.titles)]:
         if light := _WAVELENGTHS.fullmatch(title):
-            largest = max(table.rough_numbers(name).max(initial=0) for name in values)
-            if light["second"] or largest < _FEW_CELLS:
-                return "signal" if light["second"] else "optical-density", ""
+            if light["second"]:
+                return "signal", ""
+            if max(table.rough_numbers(name).max(initial=0) for name in values) < _FEW_CELLS:
+                return "optical-density", ""
         elif (found := quantity_named(title)) and not names.mentions(title, names.SEEDING):
             is_setting = found in ("volume", "diameter", "radius", "area") and re.search(r"[\s:]\d", title)
             if not is_setting:  # as "Volume: 200 µl" is
@@ -119,7 +129,8 @@ def _described(table: Table, values: list[str]) -> tuple[str | None, str]:
 def _assumed(table: Table, values: list[str], metric: str) -> str:
     excerpt = np.concatenate([table.rough_numbers(name) for name in values[:200]])
     if metric:
-        quantity, doubt = "signal", f"{quoted(metric)} is no measurement that cellweb knows"
+        quantity = "signal"
+        doubt = f"{quoted(metric)} is no measurement that cellweb knows"
     elif (excerpt % 1).any() and excerpt.max() < _FEW_CELLS and excerpt.min() <= 1:
         quantity = "density" if table.findings.outline.coordinate else "signal"
         doubt = "The file does not say what was measured, and the values are too small for counts"

@@ -31,20 +31,24 @@ class Columns:
 
     def give(self, role: Role, columns: Iterable[str], reason: str = "") -> None:
         for name in columns:
-            self.roles[name], self.reasons[name] = role, reason
+            self.roles[name] = role
+            self.reasons[name] = reason
 
     def report(self, say_unused: bool = True) -> None:
         """What has no role by now is a note."""
         table = self.table
         self.give("note", self.undecided)
         table.findings.outline.roles = {name: self.roles[name] for name in table.names}
-        unused: dict[str, list[str]] = {}
-        for name in self.having("note") if say_unused else ():
+        if not say_unused:
+            return
+        unused: dict[str, list[str]] = {}  # by reason
+        for name in self.having("note"):
             if (name not in table.unnamed or table.excerpt(name)) and not is_row_number(table, name):
                 unused.setdefault(self.reasons[name], []).append(name)
         for reason, found in unused.items():
-            listed = f"column{'s' * (len(found) > 1)} {first_few(found, 12, quote=True)}"
-            table.findings.note(f"Did not use the {listed}{': ' * bool(reason)}{reason}.")
+            noun = "columns" if len(found) > 1 else "column"
+            note = f"Did not use the {noun} {first_few(found, 12, quote=True)}"
+            table.findings.note(f"{note}: {reason}." if reason else f"{note}.")
 
 
 def is_row_number(table: Table, name: str) -> bool:

@@ -24,7 +24,8 @@ def settle_coordinate(columns: Columns) -> str:
 
 def read_coordinate(table: Table, name: str, decimal: str) -> np.ndarray:
     """In micrometres, where their unit is known."""
-    findings, asked = table.findings, table.findings.asked
+    findings = table.findings
+    asked = findings.asked
     unit = asked.length_unit or ("pixels" if asked.pixel_size else names.length_unit(name))
     size = asked.pixel_size if unit == "pixels" else MICROMETRES.get(unit or "")
     findings.settled["length_unit"] = unit if size else None
@@ -42,9 +43,12 @@ def strip_area(table: Table, values: list[str], decimal: str) -> float | None:
     density = next((name for name in table.names if quantity_named(name) == "density"), None)
     if table.findings.settled["quantity"] != "count" or density is None or not values or not table.is_numeric(density):
         return None
-    counts, densities = table.numbers(values[0], decimal), table.numbers(density, decimal)
+    counts = table.numbers(values[0], decimal)
+    densities = table.numbers(density, decimal)
     both = (counts > 0) & (densities > 0)
-    ratios = counts[both] / densities[both] * {"mm": 1e6}.get(names.length_unit(density) or "", 1)
+    ratios = counts[both] / densities[both]
+    if names.length_unit(density) == "mm":
+        ratios *= 1e6  # to µm²
     if not len(ratios) or np.abs(ratios / np.median(ratios) - 1).max() > 0.05:
         return None
     return float(f"{np.median(ratios):.3g}")

@@ -20,34 +20,49 @@ from cellweb.measurements.wording import first_few
 def label_series(
     columns: Columns, values: list[str], moments: np.ndarray | None
 ) -> tuple[np.ndarray, pd.DataFrame, dict[str, LabelRole]]:
-    """The series of each [column of values, row], as a row of the labels. Those are indexed by the series' name."""
+    """The series of each [column of values, row], as a row of the labels. Those are indexed by the series' name.
+
+    There is a series for each column of values and each *group* of rows that have the same labels.
+    """
     table = columns.table
     written = {name: written_labels(table, name, moments) for name in columns.having(*LABELS)}
     if not written and not values and not columns.having("coordinate", "part"):
         written = {"row": [f"line {line}" for line in table.lines]}
-    codes, rows = np.zeros(len(table.lines), int), pd.DataFrame(index=[0])
     if written:
         frame = pd.DataFrame(written, dtype=object)
-        codes, rows = frame.groupby(list(written), sort=False).ngroup().to_numpy(), frame.drop_duplicates()
-    of_rows = _row_labels(columns, rows)
-    row_names = [", ".join(parts) for parts in zip(*(_in_name(table, n, rows[n]) for n in written), strict=True)]
+        group_of_row = frame.groupby(list(written), sort=False).ngroup().to_numpy()
+        groups = frame.drop_duplicates()
+    else:
+        group_of_row = np.zeros(len(table.lines), int)
+        groups = pd.DataFrame(index=[0])
+
     values = values or ["cells"]
+    of_groups = _row_labels(columns, groups)
     of_columns = column_labels(table, values, beside_rows=bool(written))
     is_mixed = any(label.name == "measurement" for label in of_columns) if written else _differ_in_unit(values)
     if is_mixed and not table.findings.asked.values:
         text = f"{first_few(values, quote=True)} were all read as curves of one kind. If they are not, choose one."
         table.findings.ask(text, "values", values)
-    if not written:
-        series = values
-    else:
-        series = row_names if len(values) == 1 else [f"{row}, {name}" for name in values for row in row_names]
 
-    found = [(label, label.texts * len(values)) for label in of_rows]
-    found += [(label, [text for text in label.texts for _ in range(len(rows))]) for label in of_columns]
-    headings = distinct([label.name for label, _ in found])
-    labels = pd.DataFrame(dict(zip(headings, (texts for _, texts in found), strict=True)), index=distinct(series))
-    roles = dict(zip(headings, (label.role for label, _ in found), strict=True))
-    return codes + len(rows) * np.arange(len(values))[:, None], labels, roles
+    # The series go through all groups for the first column of values, then for the second, and so on.
+    of_series = [Label(label.name, label.role, label.texts * len(values)) for label in of_groups]
+    for label in of_columns:
+        of_series.append(Label(label.name, label.role, [text for text in label.texts for _ in range(len(groups))]))
+    by_heading = dict(zip(distinct([label.name for label in of_series]), of_series, strict=True))
+    index = distinct(_series_names(table, groups, values))
+    labels = pd.DataFrame({heading: label.texts for heading, label in by_heading.items()}, index=index)
+    roles = {heading: label.role for heading, label in by_heading.items()}
+    return group_of_row + len(groups) * np.arange(len(values))[:, None], labels, roles
+
+
+def _series_names(table: Table, groups: pd.DataFrame, values: list[str]) -> list[str]:
+    if groups.columns.empty:
+        return values
+    parts = [_in_name(table, name, groups[name]) for name in groups.columns]
+    group_names = [", ".join(own) for own in zip(*parts, strict=True)]
+    if len(values) == 1:
+        return group_names
+    return [f"{group}, {name}" for name in values for group in group_names]
 
 
 def _differ_in_unit(values: list[str]) -> bool:
@@ -64,23 +79,26 @@ def _in_name(table: Table, column: str, labels: pd.Series) -> list[str]:
     return list(labels)
 
 
-def _row_labels(columns: Columns, rows: pd.DataFrame) -> list[Label]:
+def _row_labels(columns: Columns, groups: pd.DataFrame) -> list[Label]:
     """A column keeps its name. Wells get one of their own, and so do the parts of names such as "Control 2"."""
+    table = columns.table
     found: list[Label] = []
-    place = plate_place(columns.table)
-    if place and set(place) <= set(rows):
-        pairs = zip(rows[place[0]], rows[place[1]], strict=True)
+    place = plate_place(table)
+    if place and set(place) <= set(groups):
+        row, column = place
+        pairs = zip(groups[row], groups[column], strict=True)
         found.append(Label("well", "replicate", [wells.well_at(*pair) or "" for pair in pairs]))
-    for name in rows:
-        texts, role = plain_numbers(columns.table.findings, list(rows[name])), columns.roles.get(str(name), "replicate")
-        is_general = name in columns.table.unnamed or names.key(str(name)) in names.ANY_LABEL
-        if role == "replicate" and all(map(wells.well_name, texts)) and not any(f.name == "well" for f in found):
+    for name in groups.columns:
+        texts = plain_numbers(table.findings, list(groups[name]))
+        role = columns.roles.get(name, "replicate")
+        has_wells = any(label.name == "well" for label in found)
+        is_nameless = name in table.unnamed or names.key(name) == "series" or names.time_rank(name) > 0
+        if role == "replicate" and all(map(wells.well_name, texts)) and not has_wells:
             found.append(Label("well", "replicate", [wells.well_name(text) or "" for text in texts]))
-        elif (names.time_rank(str(name)) or is_general) and len(rows.columns) == 1:
-            is_own = name in columns.table.unnamed or names.key(str(name)) == "series" or names.time_rank(str(name))
-            found += labels_in(texts, "condition" if is_own else str(name))
+        elif len(groups.columns) == 1 and (is_nameless or names.key(name) in names.ANY_LABEL):
+            found += labels_in(texts, "condition" if is_nameless else name)
         else:
-            found.append(Label(str(name), role if role in LABELS else "condition", texts))
+            found.append(Label(name, role if role in LABELS else "condition", texts))
     return found
 
 

@@ -13,14 +13,15 @@ from cellweb.model.values import quoted
 
 def read_times(table: Table, name: str, decimal: str) -> tuple[np.ndarray, str | None]:
     """The times, with NaN for gaps, and their unit."""
-    findings, cells, excerpt = table.findings, table.cells(name), table.excerpt(name)
+    findings = table.findings
+    cells = table.cells(name)
+    excerpt = table.excerpt(name)
     unit = findings.asked.time_unit or names.time_unit(name)
     if excerpt and times.LETTERED.fullmatch(excerpt[0]):
-        cells = [times.LETTERED.sub(lambda match: match[2] + match[1].strip("tT"), cell) for cell in cells]
+        cells = [_with_unit_last(cell) for cell in cells]
         excerpt = cells[:20]
     if any(map(times.is_clock, excerpt)):
-        dated = (other for other in table.names if names.time_rank(other) == 1 and other != name)
-        if date := next((other for other in dated if ":" not in "".join(table.excerpt(other))), None):
+        if date := _date_column(table, beside=name):
             cells = [f"{day} {clock}" if clock else "" for day, clock in zip(table.cells(date), cells, strict=True)]
             excerpt = cells[:20]
             findings.note(f"Joined {quoted(date)} to the times of day in {quoted(name)}.")
@@ -28,6 +29,7 @@ def read_times(table: Table, name: str, decimal: str) -> tuple[np.ndarray, str |
             _refuse_midnight(table, name)
             findings.note(f"Read times like {quoted(excerpt[-1])} as elapsed hours and minutes.")
             unit = findings.asked.time_unit or "hours"
+
     if any(map(times.is_date, excerpt)):
         unit = findings.asked.time_unit or "hours"
         moments = times.since_first_date(cells, table.lines, unit, findings)
@@ -38,19 +40,35 @@ def read_times(table: Table, name: str, decimal: str) -> tuple[np.ndarray, str |
         moments = np.array([known[cell] for cell in cells])
     else:
         moments = numbers(cells, decimal)
-        if (
-            names.time_rank(name) == 1
-            and unit in (None, "hours")
-            and 30_000 < np.nanmin(moments, initial=np.inf) < 70_000
-        ):
+        earliest = np.nanmin(moments, initial=np.inf)
+        if _names_dates(name) and unit in (None, "hours") and 30_000 < earliest < 70_000:  # from 1982 to 2091
             findings.note(f"Took {quoted(name)} for a spreadsheet's day numbers, and counted hours from the earliest.")
-            moments, unit = np.round((moments - np.nanmin(moments)) * 24, 5), "hours"
+            moments = np.round((moments - earliest) * 24, 5)
+            unit = "hours"
     table.require_readable(name, moments, decimal, "a time")
+
     if unit is None and findings.export == programs.INCUCYTE:
         unit = "hours"
     if unit is None and names.key(name) in ("frame", "framenumber", "timeindex", "slice"):
         unit = "frames"
     return moments, unit
+
+
+def _with_unit_last(cell: str) -> str:
+    """Turns "D3" into "3D", and "T3" into "3"."""
+    return times.LETTERED.sub(lambda match: match[2] + match[1].strip("tT"), cell)
+
+
+def _names_dates(name: str) -> bool:
+    return names.time_rank(name) == 1
+
+
+def _date_column(table: Table, beside: str) -> str | None:
+    """One of dates without times of day."""
+    for name in table.names:
+        if name != beside and _names_dates(name) and ":" not in "".join(table.excerpt(name)):
+            return name
+    return None
 
 
 def header_times(table: Table, values: list[str], decimal: str) -> tuple[np.ndarray, str | None]:
@@ -78,5 +96,6 @@ def _refuse_midnight(table: Table, name: str) -> None:
     """Times of day that run past midnight would otherwise be sorted into the wrong order."""
     known = {cell: times.duration(cell, "hours", "point") for cell in set(table.cells(name))}
     hours = np.array([known[cell] for cell in table.cells(name)])
-    if not (hours >= 24).any() and (wraps := np.append(False, hours[1:] < hours[0])).any():
+    wraps = hours < hours[0]
+    if wraps.any() and not (hours >= 24).any():
         raise table.fault(name, wraps, "is earlier than the first time. Add a column of dates, or give elapsed hours.")

@@ -31,10 +31,12 @@ def grid_of(
         raise DataError(f"{name} is larger than {limits().max_upload_mb} MB. Keep only the rows and columns you need.")
     if data.startswith((b"PK\x03\x04", xls.SIGNATURE)):
         grid = _workbook_grid(data, findings, is_wanted)
-    elif (text := text_of(data, findings)).lstrip().startswith(("<?xml", "<CellCounter", "<GraphPad", "<!", "<html")):
-        grid = _xml_grid(text, findings, is_wanted)
     else:
-        grid = delimited_grid(text, findings, of_words)
+        text = text_of(data, findings)
+        if text.lstrip().startswith(("<?xml", "<CellCounter", "<GraphPad", "<!", "<html")):
+            grid = _xml_grid(text, findings, is_wanted)
+        else:
+            grid = delimited_grid(text, findings, of_words)
     if not grid.rows:
         sheets = findings.outline.sheets
         if len(sheets) > 1:

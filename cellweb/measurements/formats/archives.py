@@ -34,7 +34,8 @@ class _Counted(io.RawIOBase):
     """Reading in pieces stops at a member's declared size, and fails its checksum if that size was false."""
 
     def __init__(self, source: IO[bytes], archive: Archive) -> None:
-        self._source, self._archive = source, archive
+        self._source = source
+        self._archive = archive
 
     def readable(self) -> bool:
         return True

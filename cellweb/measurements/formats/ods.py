@@ -39,7 +39,8 @@ class _Table:
 def ods_sheets(archive: Archive) -> list[Sheet]:
     if b"encryption-data" in archive.stream("META-INF/manifest.xml").read(MEGABYTE):
         raise DataError("The workbook has a password. Save a copy without one, or as CSV, and open that.")
-    content, stream = _Content(), archive.stream("content.xml")
+    content = _Content()
+    stream = archive.stream("content.xml")
     while piece := stream.read(MEGABYTE):
         content.parser.Parse(piece, False)
     content.parser.Parse(b"", True)
@@ -56,10 +57,12 @@ class _Content:
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartDoctypeDeclHandler = self._refuse
-        self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
         self.parser.CharacterDataHandler = self._text
         self._most_bytes = _WORDINESS * limits().max_upload_mb * MEGABYTE
-        self._style, self._hidden_styles = "", set[str]()
+        self._style = ""
+        self._hidden_styles: set[str] = set()
         self._line = self._column = self._row_repeats = 1
         self._runs: list[tuple[int, int, str]] = []
         self._cell: dict[str, str] | None = None
@@ -73,11 +76,13 @@ class _Content:
         if self._aside or tag == "office:annotation" or tag.startswith("draw:"):
             self._aside += 1
         elif tag in ("table:table-cell", "table:covered-table-cell"):
-            self._cell, self._pieces = attributes, []
+            self._cell = attributes
+            self._pieces = []
         elif tag in ("text:p", "text:s", "text:tab", "text:line-break"):
             self._text(" ")
         elif tag == "table:table-row":
-            self._column, self._runs = 1, []
+            self._column = 1
+            self._runs = []
             self._row_repeats = max(1, int(attributes.get("table:number-rows-repeated", 1)))
         elif tag == "table:table":
             is_hidden = attributes.get("table:style-name") in self._hidden_styles
@@ -99,11 +104,13 @@ class _Content:
             repeats = max(1, int(self._cell.get("table:number-columns-repeated", 1)))
             if self._column <= _MOST_COLUMNS and (text := _value(self._cell, "".join(self._pieces).strip())):
                 self._runs.append((self._column, min(repeats, _MOST_COLUMNS + 1 - self._column), text))
-            self._column, self._cell = self._column + repeats, None
+            self._column += repeats
+            self._cell = None
         elif tag == "table:table-row":
             table = self.tables[-1]
             if self.parser.CurrentByteIndex - table.first_byte > self._most_bytes:
-                table.is_large, table.rows = True, []
+                table.is_large = True
+                table.rows = []
             elif self._runs:
                 table.rows.append((self._line, self._row_repeats, self._runs))
             self._line += self._row_repeats

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from xml.etree.ElementTree import Element
 
 from cellweb.measurements.formats.sheets import FilledRows, Sheet
-from cellweb.measurements.notation.numbers import is_ambiguous
+from cellweb.measurements.notation.numbers import unambiguous
 from cellweb.measurements.reading import DataError, Findings
 from cellweb.measurements.tables.layout import distinct
 from cellweb.measurements.wording import counted
@@ -28,25 +28,41 @@ def _text(element: Element | None) -> str:
 
 def _cells(subcolumn: Element) -> list[str]:
     texts = ("" if cell.get("Excluded") == "1" else _text(cell) for cell in subcolumn.iterfind("{*}d"))
-    return [text + "0" * is_ambiguous(text) for text in texts]  # Prism groups no thousands.
+    return [unambiguous(text) for text in texts]  # Prism groups no thousands.
+
+
+def _side_columns(table: Element) -> list[list[str]]:
+    """The first that is filled, of the times and the rows' titles. A column is its title and then its cells."""
+    kinds = ["XColumn", "RowTitlesColumn"]
+    if table.get("XFormat") in ("date", "time"):
+        kinds.insert(0, "XAdvancedColumn")  # in which dates and elapsed times are written out
+    for kind in kinds:
+        for column in table.iterfind(f"{{*}}{kind}"):
+            subcolumn = column.find("{*}Subcolumn")
+            cells = [] if subcolumn is None else _cells(subcolumn)
+            if any(cells):
+                return [[_text(column.find("{*}Title")), *cells]]
+    return []
+
+
+def _value_columns(table: Element, has_replicates: bool) -> list[list[str]]:
+    """Replicates stand side by side under one title. Other subcolumns hold the spread of a mean, and are left out."""
+    columns = []
+    for count, column in enumerate(table.iterfind("{*}YColumn"), 1):
+        name = _text(column.find("{*}Title")) or f"Data set {count}"
+        subcolumns = column.findall("{*}Subcolumn")
+        if not has_replicates:
+            subcolumns = subcolumns[:1]
+        for number, subcolumn in enumerate(subcolumns, 1):
+            cells = _cells(subcolumn)
+            if any(cells):
+                columns.append([f"{name} rep {number}" if len(subcolumns) > 1 else name, *cells])
+    return columns
 
 
 def _rows(table: Element, title: str, findings: Findings) -> FilledRows:
-    """Replicates stand side by side under one title. Other subcolumns hold the spread of a mean, and are left out."""
-    # Dates and elapsed times are written out in the advanced column.
-    kinds = ["XAdvancedColumn", "XColumn"] if table.get("XFormat") in ("date", "time") else ["XColumn"]
-    sides = (side for kind in (*kinds, "RowTitlesColumn") for side in table.iterfind(f"{{*}}{kind}"))
-    columns = [
-        [_text(side.find("{*}Title")), *_cells(sub)] for side in sides for sub in side.findall("{*}Subcolumn")[:1]
-    ]
-    columns = [column for column in columns if any(column[1:])][:1]
     has_replicates = table.get("YFormat", "replicates") == "replicates"
-    for count, column in enumerate(table.iterfind("{*}YColumn"), 1):
-        name = _text(column.find("{*}Title")) or f"Data set {count}"
-        parts = [_cells(part) for part in column.findall("{*}Subcolumn")[: None if has_replicates else 1]]
-        for place, cells in enumerate(parts, 1):
-            if any(cells):
-                columns.append([f"{name} rep {place}" if len(parts) > 1 else name, *cells])
+    columns = _side_columns(table) + _value_columns(table, has_replicates)
     if len(columns) * max(map(len, columns), default=0) > _MOST_CELLS:
         raise DataError(f"The table {quoted(title)} spans too many cells. Export the part you need as CSV.")
     if findings.settled.get("sheet") == title:  # and not just looked into

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from cellweb.measurements.notation.numbers import is_ambiguous, is_number
+from cellweb.measurements.notation.numbers import is_number, unambiguous
 from cellweb.measurements.reading import DataError, Findings
-from cellweb.measurements.tables.grid import Grid
+from cellweb.measurements.tables.grid import Grid, Row
 from cellweb.measurements.wording import first_few
 from cellweb.model.values import quoted
 from cellweb.settings import MEGABYTE, limits
@@ -37,7 +37,8 @@ def chosen_sheet(sheets: list[Sheet], findings: Findings, is_wanted: Callable[[G
     asked = findings.asked.sheet
     if asked:
         found = [sheet for sheet in sheets if sheet.name == asked]
-        if not (found := found or [sheet for sheet in sheets if sheet.name.casefold() == asked.casefold()]):
+        found += [sheet for sheet in sheets if sheet.name.casefold() == asked.casefold()]
+        if not found:
             raise DataError(f"The workbook has no sheet {quoted(asked)}. Choose one of its sheets.", "sheet", names)
         sheet = found[0]
     else:
@@ -54,15 +55,24 @@ def chosen_sheet(sheets: list[Sheet], findings: Findings, is_wanted: Callable[[G
 
 
 def _likeliest(sheets: list[Sheet], is_wanted: Callable[[Grid], bool]) -> Sheet:
+    if len(sheets) == 1:
+        return sheets[0]
     with_numbers: list[Sheet] = []
-    for sheet in sheets[:_MOST_SEARCHED] if len(sheets) > 1 else ():
-        if sheet.rows is not None:
-            top = _laid_out(sheet.name, islice(sheet.rows(), _TOP_ROWS), or_nothing=True)
-            if top.rows and is_wanted(top) and not (sheet.is_hidden and with_numbers):
-                return sheet
-            if sum(sum(map(bool, row)) > 1 and any(map(is_number, row)) for row in top.rows) > 1:
-                with_numbers.append(sheet)
-    return (with_numbers or [sheet for sheet in sheets if sheet.rows is None] or sheets)[0]
+    for sheet in sheets[:_MOST_SEARCHED]:
+        if sheet.rows is None:
+            continue
+        top = _laid_out(sheet.name, islice(sheet.rows(), _TOP_ROWS), or_nothing=True)
+        if top.rows and is_wanted(top) and not (sheet.is_hidden and with_numbers):
+            return sheet
+        if sum(_may_be_data(row) for row in top.rows) > 1:
+            with_numbers.append(sheet)
+    too_large = [sheet for sheet in sheets if sheet.rows is None]
+    return (with_numbers or too_large or sheets)[0]
+
+
+def _may_be_data(row: Row) -> bool:
+    cells = [cell for cell in row if cell]
+    return len(cells) > 1 and any(map(is_number, cells))
 
 
 def _too_large(name: str, others: list[str]) -> DataError:
@@ -74,7 +84,8 @@ def _too_large(name: str, others: list[str]) -> DataError:
 
 def _places(columns: set[int]) -> dict[int, int]:
     """Each filled column's place in a row, from 0. Only wide gaps shrink, so a table's columns keep their numbers."""
-    places, place = {}, -1
+    places = {}
+    place = -1
     for before, column in pairwise([0, *sorted(columns)]):
         place += min(column - before, _WIDEST_GAP + 1)
         places[column] = place
@@ -83,9 +94,11 @@ def _places(columns: set[int]) -> dict[int, int]:
 
 def _laid_out(name: str, rows: FilledRows, or_nothing: bool = False) -> Grid:
     # A few bytes can stand for a long text, or for a cell that repeats a million times.
-    filled, room = [], limits().max_upload_mb * MEGABYTE
+    room = limits().max_upload_mb * MEGABYTE
+    filled = []
     for line, cells in rows:
-        if (room := room - sum(map(len, cells.values())) - 4 * len(cells) - 16) < 0:
+        room -= sum(map(len, cells.values())) + 4 * len(cells) + 16
+        if room < 0:
             if or_nothing:
                 return Grid([], [])
             raise _too_large(name, [])
@@ -119,6 +132,6 @@ def cell_text(value: object, as_percent: bool = False) -> str:
         return f"{value.total_seconds() / 3600:.10f} h"
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
-    text = f"{value * 100:.15g}" if as_percent else repr(value).removesuffix(".0")
-    # A stored 1.234 is certain; another zero keeps it from being taken for thousands.
-    return text + "0" * is_ambiguous(text) + "%" * as_percent
+    if as_percent:
+        return unambiguous(f"{value * 100:.15g}") + "%"
+    return unambiguous(repr(value).removesuffix(".0"))

@@ -46,7 +46,8 @@ def delimited_grid(text: str, findings: Findings, of_words: bool = False) -> Gri
     if declared := re.match(r'"?sep=([\t;|,])"?[\t;,]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
         separator = separator or next(name for name, mark in SEPARATORS.items() if mark == declared[1])
-    separator = separator or (_steadiest_separator if of_words else _likeliest_separator)(text)
+    if not separator:
+        separator = _steadiest_separator(text) if of_words else _likeliest_separator(text)
     findings.settled["separator"] = separator
     grid = Grid([], [])
     for line, row in _split(text, separator):
@@ -83,7 +84,7 @@ def _likeliest_separator(text: str) -> str:
     excerpt = [line[:2000] for line in text[:500_000].split("\n") if line.strip()][:200]
     if is_own_header(text.partition("\n")[0].split(",")):
         return "comma"
-    found: dict[str, list[int]] = {}
+    found: dict[str, list[int]] = {}  # by separator, the values in each line that it splits
     for name, mark in SEPARATORS.items():
         rows = (next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in excerpt if mark in line)
         found[name] = [sum(is_number(cell) or is_time(cell) for cell in row[:30]) for row in rows if len(row) > 1]

@@ -43,7 +43,8 @@ def _check_container(container: Any) -> None:
     # xlrd follows a small workbook's chain of sectors for ever, if damage has made it a ring.
     for part in container.dirlist:
         if part.name.lower() in ("workbook", "book") and part.tot_size < container.min_size_std_stream:
-            sector, seen = part.first_SID, set()
+            sector = part.first_SID
+            seen = set()
             while sector >= 0:
                 if sector in seen:
                     raise ValueError("The chain of sectors has no end.")

@@ -5,10 +5,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import takewhile
+from typing import NamedTuple
 
 from cellweb.measurements.notation import names
-from cellweb.measurements.notation.numbers import is_number, mark_shown_by, number
+from cellweb.measurements.notation.numbers import is_number, mark_shown_by, number, rough_number
 
 _PREFIXES = {"": 1.0, "m": 1e-3, "µ": 1e-6, "n": 1e-9, "p": 1e-12}
 # Each unit's family, within which it can be converted, and its size.
@@ -64,7 +64,11 @@ def _is_control(label: str) -> bool:
 def _without_shared_start(texts: dict[str, str]) -> dict[str, str]:
     """In "HeLa DMSO" and "HeLa Taxol 10 nM", the cells' name is no part of the control's or the drug's."""
     words = {label: text.split() for label, text in texts.items()}
-    shared = len(list(takewhile(lambda same: len(set(same)) == 1, zip(*words.values(), strict=False))))
+    shared = 0
+    for nth_words in zip(*words.values(), strict=False):
+        if len(set(nth_words)) > 1:
+            break
+        shared += 1
     rests = {label: " ".join(own[shared:]) for label, own in words.items()}
     return rests if any(map(_is_control, rests.values())) else texts
 
@@ -80,37 +84,54 @@ def names_dose(column: str) -> bool:
     return named and not has_dose(column)
 
 
-def doses_of(labels: Iterable[str], column: str = "") -> dict[str, Dose]:
-    """The dose of each label that has one, in the commonest unit. Empty unless two doses differ.
+class _Written(NamedTuple):
+    amount: str
+    unit: str
+    drug: str
 
-    A bare number might be a clone or a seeding density, so it needs a column named for doses, or a dose of 0 beside it.
-    """
-    texts = _without_shared_start({label: _plain(label) for label in labels})
-    heading = _UNIT_IN_NAME.search(_plain(column))
-    column_unit = _SPELLINGS[heading[1].lower()] if heading else ""
-    parts = re.split(r"[\s_]+", _tidy(_UNIT_IN_NAME.sub("", _plain(column))))
-    column_drug = " ".join(part for part in parts if part.lower().strip(".") not in _NO_DRUG and not part.isdigit())
-    written: dict[str, tuple[str, str, str]] = {}
-    controls = [label for label, text in texts.items() if _is_control(text)]
-    has_zero = controls or any(number(text.replace(",", "."), "point") == 0 for text in texts.values())
-    takes_bare = heading or names_dose(column) or (has_zero and not names.mentions(column, names.SEEDING))
+
+def _unit_and_drug_of(column: str) -> tuple[str, str]:
+    """Such as "nM" and "Taxol", of "Taxol dose (nM)"."""
+    text = _plain(column)
+    unit = _UNIT_IN_NAME.search(text)
+    parts = re.split(r"[\s_]+", _tidy(_UNIT_IN_NAME.sub("", text)))
+    drug = " ".join(part for part in parts if part.lower().strip(".") not in _NO_DRUG and not part.isdigit())
+    return _SPELLINGS[unit[1].lower()] if unit else "", drug
+
+
+def _as_written(texts: dict[str, str], column: str) -> dict[str, _Written]:
+    """A bare number might be a clone or a seeding density, so it needs a column named for doses, or a 0 beside it."""
+    column_unit, column_drug = _unit_and_drug_of(column)
+    has_zero = any(_is_control(text) or rough_number(text) == 0 for text in texts.values())
+    takes_bare = column_unit or names_dose(column) or (has_zero and not names.mentions(column, names.SEEDING))
+    written = {}
     for label, text in texts.items():
-        found = list(_DOSE.finditer(text))
-        drug = _tidy(_DOSE.sub(" ", text))
+        found = _DOSE.findall(text)
         if len(found) == 1 and not _is_control(text):
-            written[label] = found[0][1], _SPELLINGS[found[0][2].lower()], drug or column_drug
+            [(amount, unit)] = found
+            drug = _tidy(_DOSE.sub(" ", text))
+            written[label] = _Written(amount, _SPELLINGS[unit.lower()], drug or column_drug)
         elif is_number(text) and takes_bare:
-            written[label] = text, column_unit, column_drug
+            written[label] = _Written(text, column_unit, column_drug)
+    return written
+
+
+def doses_of(labels: Iterable[str], column: str = "") -> dict[str, Dose]:
+    """The dose of each label that has one, in the commonest unit. Empty unless two doses differ."""
+    texts = _without_shared_start({label: _plain(label) for label in labels})
+    written = _as_written(texts, column)
     if not written:
         return {}
-    unit = Counter(unit for _, unit, _ in written.values()).most_common(1)[0][0]
+    [(unit, _)] = Counter(each.unit for each in written.values()).most_common(1)
     family, size = _UNITS.get(unit, ("", 1.0))
-    decimal = mark_shown_by([amount for amount, _, _ in written.values()]) or "point"
-    doses = dict.fromkeys(controls, Dose(0.0, unit, ""))
-    for label, (amount, own, drug) in written.items():
-        own_family, own_size = _UNITS.get(own, ("", 1.0))
-        value = number(amount, decimal) * own_size / size
-        if value == 0 or (own_family == family and 0 < value < float("inf")):
-            doses[label] = Dose(float(f"{value:.12g}"), unit, drug)
-    differ = len({dose.amount for dose in doses.values()}) > 1
-    return {label: doses[label] for label in texts if label in doses} if differ else {}
+    decimal = mark_shown_by([each.amount for each in written.values()]) or "point"
+
+    doses = {label: Dose(0.0, unit, "") for label, text in texts.items() if _is_control(text)}
+    for label, own in written.items():
+        own_family, own_size = _UNITS.get(own.unit, ("", 1.0))
+        amount = number(own.amount, decimal) * own_size / size
+        if amount == 0 or (own_family == family and 0 < amount < float("inf")):
+            doses[label] = Dose(float(f"{amount:.12g}"), unit, own.drug)
+    if len({dose.amount for dose in doses.values()}) < 2:
+        return {}
+    return {label: doses[label] for label in texts if label in doses}

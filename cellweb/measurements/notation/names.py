@@ -100,12 +100,15 @@ def mentions(name: str, vocabulary: frozenset[str]) -> bool:
 
 def label_role(name: str) -> LabelRole | None:
     """What a column of labels would be, by this name."""
-    own = set(words(name))
     if key(name) in _POPULATIONS:
         return "population"
-    if key(name) in _CONDITIONS or own & CONDITIONS or _CONCENTRATION.search(unicodedata.normalize("NFKC", name[:200])):
+    has_concentration = _CONCENTRATION.search(unicodedata.normalize("NFKC", name[:200]))
+    if key(name) in _CONDITIONS or mentions(name, CONDITIONS) or has_concentration:
         return "condition"
-    return "replicate" if key(name) in _REPLICATES or (own & REPLICATES and not own & COUNTS - _NUMBERED) else None
+    # "Well number" labels replicates, and "Cells per well" does not.
+    if key(name) in _REPLICATES or (mentions(name, REPLICATES) and not mentions(name, COUNTS - _NUMBERED)):
+        return "replicate"
+    return None
 
 
 def is_coordinate(name: str) -> bool:
@@ -143,7 +146,8 @@ def time_rank(name: str) -> int:
     if (own[0] in TIME_UNITS and len(own[0]) > 1 and own[0] != "min") or _TIME_WORDS.intersection(own):
         return 4
     is_week = own in (("week",), ("weeks",))
-    return 3 if (own in (("h",), ("min",)) and name.islower()) or is_week or key(name) in _SINCE else 0
+    is_bare_unit = own in (("h",), ("min",)) and name.islower()  # "H" is a row of a plate, and "Min" a minimum.
+    return 3 if is_bare_unit or is_week or key(name) in _SINCE else 0
 
 
 def time_unit(name: str) -> str | None:
@@ -165,9 +169,17 @@ def multiplier(name: str) -> int:
     """The factor in "Cells (×10⁴)" or "Count (thousands)". "5×10⁴ cells" is a label: the number seeded."""
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: "^" + unicodedata.normalize("NFKC", power[0]), name[:200].lower())
     match = _MULTIPLIER.search(text)
-    if not match or re.search(r"\d", text[: match.start()][-2:]) or "seed" in text or not mentions(name, COUNTS):
+    if not match or "seed" in text or not mentions(name, COUNTS):
         return 1
-    return 10 ** int(match[1] or len(match[2] or "") or (3 if match[3] == "thousands" else 6))
+    follows_number = re.search(r"\d", text[: match.start()][-2:])
+    if follows_number:
+        return 1
+    exponent, zeros, word = match.groups()
+    if exponent:
+        return 10 ** int(exponent)
+    if zeros:
+        return 10 ** len(zeros)
+    return 1000 if word == "thousands" else 1_000_000
 
 
 def logarithm_base(name: str) -> float | None:
@@ -176,34 +188,50 @@ def logarithm_base(name: str) -> float | None:
     "Log", "Log phase cells", "LnCaP" and "LN-229" are labels.
     """
     text = unicodedata.normalize("NFKC", name[:200])
-    if not (match := _LOGARITHM.search(text)) or mentions(name, _STAGES):
+    match = _LOGARITHM.search(text)
+    if not match or mentions(name, _STAGES):
         return None
-    base, before, rest = match[1] or match[2], text[: match.start()], text[match.end() :]
-    of_measure = not _LOGGED.isdisjoint(words(rest)[:1] or words(before))
-    is_lymph_node = match[3] == "LN" and rest[:1] == " "
-    if not (base or rest[:1] in ("(", "[") or (of_measure and not is_lymph_node)):
+    base = match[1] or match[2]
+    natural = match[3]
+    before = text[: match.start()]
+    after = text[match.end() :]
+    is_of_measure = not _LOGGED.isdisjoint(words(after)[:1] or words(before))
+    is_lymph_node = natural == "LN" and after.startswith(" ")
+    if not (base or after.startswith(("(", "[")) or (is_of_measure and not is_lymph_node)):
         return None
-    return math.e if match[3] else float(base or 10)
+    return math.e if natural else float(base or 10)
+
+
+def _telling_words(name: str) -> list[str]:
+    return [word for word in _bare_words(name) if word not in _POSITION_WORDS and word not in _LENGTH_UNITS]
+
+
+def _pairs_by_stem(names: list[str]) -> dict[tuple[str, ...], dict[str, str]]:
+    """The columns of an x, a y and perhaps a z, by the other words that their names share."""
+    by_stem: dict[tuple[str, ...], dict[str, str]] = {}
+    for name in sorted(names, key=lambda name: not key(name).startswith("location")):
+        own = _telling_words(name.lower())
+        if not any(map(_AXIS.fullmatch, own)):  # as in "CenterX"
+            own = _telling_words(name)
+        matches = [match for word in own if (match := _AXIS.fullmatch(word))]
+        if len(matches) == 1:
+            axis_word, axis = matches[0].group(0, 1)
+            stem = tuple(word for word in own if word != axis_word)
+            by_stem.setdefault(stem, {}).setdefault(axis, name)
+    return {stem: found for stem, found in by_stem.items() if "x" in found and "y" in found}
 
 
 def axes(names: list[str]) -> dict[str, str]:
     """The columns that hold x, y and perhaps z; empty unless both x and y are there."""
-    by_stem: dict[tuple[str, ...], dict[str, str]] = {}
-    for name in sorted(names, key=lambda name: key(name)[:8] != "location"):
-        rest = [word for word in _bare_words(name.lower()) if word not in _POSITION_WORDS | _LENGTH_UNITS.keys()]
-        if not any(map(_AXIS.fullmatch, rest)):  # as in "CenterX"
-            rest = [word for word in _bare_words(name) if word not in _POSITION_WORDS | _LENGTH_UNITS.keys()]
-        if len(letters := [match for word in rest if (match := _AXIS.fullmatch(word))]) == 1:
-            stem = tuple(word for word in rest if word != letters[0][0])
-            by_stem.setdefault(stem, {}).setdefault(letters[0][1], name)
-    pairs = {stem: found for stem, found in by_stem.items() if "x" in found and "y" in found}
+    pairs = _pairs_by_stem(names)
     if () in pairs:
         return pairs[()]
     by_key = {key(name): name for name in reversed(names)}
     for spelling in (("xm", "ym", "zm"), ("cellcol", "cellrow"), ("cellcolumn", "cellrow")):
         if spelling[0] in by_key and spelling[1] in by_key:
             return {axis: by_key[part] for axis, part in zip("xyz", spelling, strict=False) if part in by_key}
-    if len(numbered := array_axes(names)) > 1:
+    numbered = array_axes(names)
+    if len(numbered) > 1:
         return dict(zip("xyz", reversed(numbered), strict=False))
     # "Atlas X mm" is a place, but "Drug X" beside a time is a curve.
     is_timed = any(map(time_rank, names))

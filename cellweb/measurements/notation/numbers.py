@@ -50,6 +50,11 @@ def is_number(cell: str) -> bool:
     return fits(cell, "point") or fits(cell, "comma")
 
 
+def unambiguous(text: str) -> str:
+    """For a number that is known to group no thousands: another zero keeps 1.234 from being taken for 1234."""
+    return f"{text}0" if is_ambiguous(text) else text
+
+
 def is_ambiguous(cell: str) -> bool:
     """Whether the cell is like 1,234: a different number under each decimal mark."""
     return _AMBIGUOUS.fullmatch(cell.strip()) is not None
@@ -60,7 +65,8 @@ def mark_shown_by(cells: list[str]) -> str | None:
     votes = {"point": 0, "comma": 0}
     for cell in cells:
         if "." in cell or "," in cell:
-            point, comma = fits(cell, "point"), fits(cell, "comma")
+            point = fits(cell, "point")
+            comma = fits(cell, "comma")
             if point != comma:
                 votes["point" if point else "comma"] += 1
                 if sum(votes.values()) > 50:
@@ -77,6 +83,11 @@ def number(cell: str, decimal: str) -> float:
     except ValueError:  # as "1.2 × 10⁵" and "100 ± 5" are
         mean = "".join(unicodedata.normalize("NFKC", _SPREAD.split(cell)[0]).split())
         return float(_TIMES_TEN.sub("e", mean.translate(_PLAIN[decimal])))
+
+
+def rough_number(cell: str) -> float:
+    """Before the file's decimal mark is known, and so with either as one. It serves to compare cells."""
+    return number(cell.replace(",", "."), "point")
 
 
 def has_spread(text: str) -> bool:

@@ -28,7 +28,8 @@ def in_cycle_order(phases: Collection[str]) -> list[str]:
     def place(text: str) -> tuple[list[int], int]:
         core = "".join(_core(text))
         stages = [_STAGES.index(stage) for stage in re.findall("|".join(_STAGES), re.sub("sub|itosis", "", core))]
-        return stages[:1] + stages[-1:], core.startswith("l") - core.startswith("e")
+        early_or_late = {"e": -1, "l": 1}.get(core[:1], 0)
+        return stages[:1] + stages[-1:], early_or_late
 
     return sorted(phases, key=place)
 

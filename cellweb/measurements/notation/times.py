@@ -70,6 +70,11 @@ def duration(cell: str, unit: str, decimal: str) -> float:
     return number(cell, decimal)
 
 
+def rough_hours(cell: str) -> float:
+    """Before the file's decimal mark and unit are known. It serves to put times in order."""
+    return duration(cell.replace(",", "."), "hours", "point")
+
+
 def since_first_date(cells: list[str], lines: list[int], unit: str, findings: Findings) -> np.ndarray:
     """Dates as times from the earliest, with NaN and infinity as in `duration`."""
     distinct = list(dict.fromkeys(cells))

@@ -24,7 +24,8 @@ def split_well(text: str) -> tuple[str, str] | None:
 
 def well_at(row: str, column: str) -> str | None:
     """The well in a row, given by letter or by number, and a column."""
-    row, column = row.removesuffix(".0"), column.removesuffix(".0")
+    row = row.removesuffix(".0")
+    column = column.removesuffix(".0")
     if len(row) < 3 and row.isdecimal() and 0 < int(row) <= len(ROWS):
         row = ROWS[int(row) - 1]
     return well_name(row + column) if len(row) == 1 else None

@@ -1,6 +1,5 @@
-"""Plate maps, which say what is in each well, and their use on series that are named by well."""
+"""Reads plate maps, which say what is in each well."""
 
-from dataclasses import replace
 from itertools import zip_longest
 
 import pandas as pd
@@ -10,17 +9,15 @@ from cellweb.measurements.formats import grid_of
 from cellweb.measurements.notation import names, wells
 from cellweb.measurements.notation.numbers import is_missing
 from cellweb.measurements.plates.vessels import VESSELS
-from cellweb.measurements.reading import Choices, DataError, Findings, LabelRole, Reading
+from cellweb.measurements.reading import Choices, DataError, Findings
 from cellweb.measurements.tables import drawn_plates
+from cellweb.measurements.tables.blocks import Block, has_named_table
 from cellweb.measurements.tables.grid import Grid, Row, cell_at, filled, first_cell, tidy
 from cellweb.measurements.tables.layout import SEARCHED_ROWS, distinct
-from cellweb.measurements.tables.stacked import Block, has_named_table
-from cellweb.measurements.wording import counted, first_few
 from cellweb.model.files.text import without_guard
 from cellweb.model.values import quoted
 
 _MOST_ROWS = 2000
-_NO_CELLS = frozenset({"blank", "blk", "empty", "unused", "medium only", "media only", "no cells"})
 _SHAPES = "Give a grid with 1, 2, 3… along the top and A, B, C… down the side, or a table with a column of wells."
 
 
@@ -33,6 +30,10 @@ def read_plate_map(data: bytes | str, filename: str = "") -> pd.DataFrame:
     if not any(labels.values()):
         raise DataError(f"No plate map was found. {_SHAPES}")
     return _frame(labels, findings)
+
+
+def map_drawn_in(plate: Block) -> pd.DataFrame:
+    return _frame(_from_grids([plate]), Findings(Choices()))
 
 
 def _has_wells(grid: Grid) -> bool:
@@ -53,7 +54,8 @@ def _frame(labels: dict[str, dict[str, str]], findings: Findings) -> pd.DataFram
 
 
 def _plates(grid: Grid) -> list[Block]:
-    blocks, start = [], 0
+    blocks = []
+    start = 0
     for index in range(len(grid.rows) - 1):
         if index >= start and drawn_plates.plate_columns(grid.rows[index], grid.rows[index + 1]):
             end = drawn_plates.plate_end(grid, index)
@@ -84,20 +86,29 @@ def _from_grids(plates: list[Block]) -> dict[str, dict[str, str]]:
 def _from_list(grid: Grid) -> dict[str, dict[str, str]]:
     """A column of wells, or one of rows and one of columns, and beside it the labels."""
     for index, row in enumerate(grid.rows[:SEARCHED_ROWS]):
-        above = _heading(grid.rows[max(0, index - 2) : index])
-        keys = [names.key(name).removeprefix("well") for name in above]
-        places = [keys.index(key) for key in ("row", "column", "col") if key in keys][:2]
-        if len(places) < 2 or keys[places[0]] != "row":
-            places = [place for place, cell in enumerate(row) if wells.well_name(cell)]
-            places = ([place for place in places if "well" in cell_at(above, place).lower()] or places)[:1]
-        if places and filled(row) + filled(above) > len(places) and _well(row, places):
-            return _listed(grid[index:], above, places)
+        heading = _heading(grid.rows[max(0, index - 2) : index])
+        places = _well_places(heading, row)
+        has_labels = filled(row) + filled(heading) > len(places)
+        if places and has_labels and _well(row, places):
+            return _listed(grid[index:], heading, places)
     return {}
 
 
+def _well_places(heading: list[str], row: Row) -> list[int]:
+    """Of the plate's row and column; or else of the well, preferring a column that is called so."""
+    keys = [names.key(name).removeprefix("well") for name in heading]
+    column_key = next((key for key in ("column", "col") if key in keys), None)
+    if "row" in keys and column_key:
+        return [keys.index("row"), keys.index(column_key)]
+    places = [place for place, cell in enumerate(row) if wells.well_name(cell)]
+    called_well = [place for place in places if "well" in cell_at(heading, place).lower()]
+    return (called_well or places)[:1]
+
+
 def _heading(rows: list[Row]) -> list[str]:
-    """The last of the rows, unless it holds the units of the names in the one before."""
-    before, last = [list[str](), list[str](), *map(tidy, rows)][-2:]
+    """The last of up to two rows, unless it holds the units of the names in the one before."""
+    last = tidy(rows[-1]) if rows else []
+    before = tidy(rows[0]) if len(rows) > 1 else []
     if filled(before) > 1 and before[0] and is_missing(last[0]):
         pairs = zip_longest(before, last, fillvalue="")
         return [name if is_missing(unit) else f"{name} ({unit.strip('()[]')})" for name, unit in pairs]
@@ -130,67 +141,15 @@ def _from_bare_grid(grid: Grid) -> dict[str, dict[str, str]]:
     """Without numbers, only rows that are lettered, or the shape of a whole plate, say which well is which."""
     rows = [tidy(row) for row in grid.rows]
     letters = [row[0].upper() for row in rows]
+    plate_shapes = {(vessel.rows, vessel.columns) for vessel in VESSELS.values() if vessel.rows > 1}
     if len(rows) > 1 and "".join(letters) in wells.ROWS and all(letters):
         rows = [row[1:25] for row in rows]
-    elif (len(rows), max(map(len, rows))) in {(v.rows, v.columns) for v in VESSELS.values() if v.rows > 1}:
+    elif (len(rows), max(map(len, rows))) in plate_shapes:
         letters = list(wells.ROWS)
     else:
         return {}
-    cells = (
-        (letter, count, text) for letter, row in zip(letters, rows, strict=False) for count, text in enumerate(row, 1)
-    )
-    return {"condition": {f"{letter}{count}": text for letter, count, text in cells}}
-
-
-def with_plate_map(reading: Reading, plate: pd.DataFrame) -> Reading:
-    """The reading with the map's labels. Wells that the map leaves out, or calls blank, are dropped."""
-    if "well" not in reading.labels:
-        raise DataError("A plate map needs series that are named by well, such as B2, and these are not.")
-    plate = plate[(plate != "").any(axis="columns")]
-    blank = plate.index[plate.map(lambda text: text.casefold() in _NO_CELLS).any(axis="columns")]
-    measured = reading.labels["well"]
-    kept = measured[measured.isin(plate.index.difference(blank))]
-    if kept.empty:
-        mapped, own = first_few(list(plate.index), 4), first_few(list(measured.unique()), 4)
-        raise DataError(f"The plate map labels none of the wells that were measured, {own}. It has {mapped or 'none'}.")
-    added = plate.loc[kept].set_axis(kept.index).rename(columns={"well": "well label"})
-    own_labels = reading.labels.loc[kept.index].drop(columns=added.columns, errors="ignore")
-    roles: dict[str, LabelRole] = {name: _role(name) for name in added.columns}
-    roles |= {name: reading.roles[name] for name in own_labels.columns}
-
-    notes = [f"The plate map labels {counted(kept.nunique(), 'well')} by {first_few(list(added), quote=True)}."]
-    for left, reason in (
-        (measured[measured.isin(blank)], "the map calls blank. Nothing was subtracted"),
-        (measured[~measured.isin(plate.index)], "the map does not label"),
-    ):
-        if len(left):
-            named = dict.fromkeys(well or str(series) for series, well in left.items())
-            notes.append(f"Left out {first_few(list(named))}, which {reason}.")
-    if len(absent := plate.index.difference(blank).difference(pd.Index(measured))):
-        notes.append(f"The map also labels {first_few(list(absent))}, where nothing was measured.")
-    table = reading.table[reading.table["series"].isin(kept.index)].reset_index(drop=True)
-    return replace(reading, table=table, labels=added.join(own_labels), roles=roles, notes=reading.notes + notes)
-
-
-def _role(name: str) -> LabelRole:
-    """Each well is a culture of its own, so on a map even a cell type is a condition."""
-    return "replicate" if names.label_role(name) == "replicate" else "condition"
-
-
-def with_own_layout(reading: Reading, plates: list[Block]) -> Reading:
-    """Some instruments write the plate's layout into their export. It is used if it labels every series."""
-    titles = [" ".join(cell for row in (*p.titles.rows[-2:], p.body.rows[0]) for cell in row) for p in plates]
-    layouts = [
-        plate for plate, title in zip(plates, titles, strict=True) if {"layout", "map"} & set(names.words(title))
-    ]
-    if not layouts or "well" not in reading.labels:
-        return reading
-    plate = _frame(_from_grids(layouts[:1]), Findings(Choices()))
-    if not reading.labels["well"].isin(plate.index).all():
-        return reading
-    labels = plate.loc[reading.labels["well"]].set_axis(reading.labels.index)
-    name = str(labels.columns[0])
-    if name in reading.labels:
-        return reading
-    notes = [*reading.notes, f"The file's own layout of the plate gives each well its {quoted(name)}."]
-    return replace(reading, labels=labels.join(reading.labels), roles={name: "condition", **reading.roles}, notes=notes)
+    labels = {}
+    for letter, row in zip(letters, rows, strict=False):
+        for number, text in enumerate(row, 1):
+            labels[f"{letter}{number}"] = text
+    return {"condition": labels}

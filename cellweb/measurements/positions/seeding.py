@@ -48,7 +48,10 @@ def suggested_diameter(model: Model, reading: Reading) -> tuple[float, str]:
     if reading.unit == "um" and model.units.cell_diameter:
         return model.units.cell_diameter, "the model's"
     points = np.unique(reading.table[["x", "y"]].to_numpy()[:50_000], axis=0)
-    gap = np.quantile(KDTree(points).query(points, k=2)[0][:, 1], 0.1) if len(points) > 1 else 1
+    gap = 1.0
+    if len(points) > 1:
+        distances, _ = KDTree(points).query(points, k=2)  # to itself, and to its nearest neighbour
+        gap = np.quantile(distances[:, 1], 0.1)
     return float(f"{gap:.2g}"), "a guess: a tenth of the cells have a neighbour that close"
 
 
@@ -60,9 +63,11 @@ def seed_from(
     `diameter` is in the unit of the coordinates. Without `resize`, coordinate 0 is site 0 and the walls stay.
     So it is for coordinates that are sites, if the lattice holds them all.
     """
-    table, kind = reading.table, model.lattice.kind
+    table = reading.table
+    kind = model.lattice.kind
     _check_table(table, diameter)
-    model, notes = with_whole_start(model), list[str]()
+    model = with_whole_start(model)
+    notes: list[str] = []
     if reading.unit == "sites":
         points, resize = _site_points(table, model.lattice, resize, notes)
     else:
@@ -70,7 +75,9 @@ def seed_from(
     size = _size(points, model.lattice, resize)
     types = _types(table["type"], model, as_type)
     walling = [p for p in model.seeding if p.put == "wall" or p.only == "wall"]
-    kept = [p for p in walling if p.count is None and p.fraction is None and size == model.lattice.size and not resize]
+    kept = []
+    if size == model.lattice.size and not resize:
+        kept = [placement for placement in walling if placement.count is None and placement.fraction is None]
     snapped = snap(kind, points, _walls(kept, kind, size))
 
     document = files.to_document(model.model_copy(update={"seeding": [*kept, *(p for p in model.seeding if p.pour)]}))
@@ -100,7 +107,8 @@ def _check_table(table: pd.DataFrame, diameter: float) -> None:
     for role in ("image", "frame"):
         if role in table and table[role].nunique() > 1:
             raise ValueError(f"These cells are from {table[role].nunique():,} {role}s. Choose one {role} to seed from.")
-    if len(table) > (most := limits().max_model_mb * MEGABYTE // _BYTES_PER_CELL):
+    most = limits().max_model_mb * MEGABYTE // _BYTES_PER_CELL
+    if len(table) > most:
         raise ValueError(
             f"A model can list {most:,} cells, and these are {len(table):,}. Use fewer, or raise CELLWEB_MAX_MODEL_MB."
         )
@@ -110,7 +118,8 @@ def _points(reading: Reading, diameter: float, lattice: Lattice, resize: bool, n
     table = reading.table
     columns = [table[axis].to_numpy(float) / diameter for axis in "xy"]
     if lattice.kind != "cubic":
-        notes += ["The lattice is flat, so z was left out."] * ("z" in table)
+        if "z" in table:
+            notes.append("The lattice is flat, so z was left out.")
     elif "z" not in table:
         columns.append(np.full(len(table), float(lattice.size[2] // 2)))
         notes.append("There is no z, so the cells lie in the middle layer.")
@@ -121,7 +130,7 @@ def _points(reading: Reading, diameter: float, lattice: Lattice, resize: bool, n
         columns.append(table["z"].to_numpy(float) / diameter)
     points = np.column_stack(columns)
     if resize:
-        measured = 2 + ("z" in table)
+        measured = 3 if "z" in table else 2
         points[:, :measured] -= points[:, :measured].min(axis=0)
     if not (np.abs(points) < 1e9).all():
         raise ValueError("The cells lie too far apart for any lattice. Check the columns and the cell diameter.")
@@ -140,7 +149,8 @@ def _site_points(table: pd.DataFrame, lattice: Lattice, resize: bool, notes: lis
         raise ValueError("The cells lie too far apart for any lattice. Check the columns.")
     resize = resize and not ((sites >= 0) & (sites < lattice.size)).all()
     # An unbounded lattice has sites below 0. An even shift keeps who is whose neighbour on every lattice.
-    if resize and (shift := 2 * np.ceil(np.maximum(0, -sites.min(axis=0)) / 2)).any():
+    shift = 2 * np.ceil(np.maximum(0, -sites.min(axis=0)) / 2)
+    if resize and shift.any():
         sites = sites + shift
         notes.append(f"All cells were shifted by ({', '.join(f'{step:.0f}' for step in shift)}), to start at 0.")
     return np.column_stack([*geometry.centre_of(lattice.kind, sites[:, 0], sites[:, 1]), *sites[:, 2:].T]), resize
@@ -148,20 +158,23 @@ def _site_points(table: pd.DataFrame, lattice: Lattice, resize: bool, notes: lis
 
 def _size(points: Points, lattice: Lattice, resize: bool) -> list[int]:
     sites = own_sites(lattice.kind, points)
-    size, needed = list(lattice.size), (sites.max(axis=0) + 1).tolist()
+    size = list(lattice.size)
+    needed = (sites.max(axis=0) + 1).tolist()
     for axis, boundary in enumerate(lattice.boundaries):
         if boundary == "unbounded" or (resize and axis == 2 and sites[:, 2].min() > 0):  # a flat layer keeps its depth
             size[axis] = max(size[axis], needed[axis])
         elif resize:
             size[axis] = max(3, needed[axis])
-            size[axis] += size[axis] % 2 * (boundary == "periodic" and lattice.kind in ("hexagonal", "triangular"))
+            if boundary == "periodic" and lattice.kind in ("hexagonal", "triangular"):
+                size[axis] += size[axis] % 2  # only even sides join up
     size = spatial.fitting_size(lattice.model_copy(update={"size": size}), lattice.voxel)
     if np.prod(size, dtype=float) > limits().max_page_sites:
         raise ValueError(
             f"That needs a lattice of {' × '.join(f'{n:,}' for n in size)}, and the limit is "
             f"{limits().max_page_sites:,} sites. Check the cell diameter, and the unit of the coordinates."
         )
-    if far := int(((sites < -JUST_OUTSIDE) | (sites >= np.add(size, JUST_OUTSIDE))).any(axis=1).sum()):
+    is_far = (sites < -JUST_OUTSIDE) | (sites >= np.add(size, JUST_OUTSIDE))
+    if far := int(is_far.any(axis=1).sum()):
         raise ValueError(
             f"The lattice, {' × '.join(map(str, size))}, misses {counted(far, 'cell')} by more than {JUST_OUTSIDE} "
             "sites. Let it be resized, or check the cell diameter."
@@ -171,18 +184,32 @@ def _size(points: Points, lattice: Lattice, resize: bool) -> list[int]:
 
 def _types(labels: Any, model: Model, as_type: str | None) -> Any:
     """Each cell's type: the model's own where the names agree, or where the file has only one."""
-    if as_type is not None and as_type not in model.type_names:
-        raise ValueError(f"There is no cell type called {values.quoted(as_type)}. {nearest(as_type, model.type_names)}")
+    if as_type is not None:
+        if as_type not in model.type_names:
+            hint = nearest(as_type, model.type_names)
+            raise ValueError(f"There is no cell type called {values.quoted(as_type)}. {hint}")
+        return labels.map(lambda _: as_type)
     found = labels.unique()
-    if as_type is None and len(found) > limits().max_types:
+    if len(found) > limits().max_types:
         raise ValueError(f"The file has {len(found):,} types of cell, too many for a model. Seed them all as one type.")
-    known, chosen = {name.casefold(): name for name in model.type_names}, {}
-    for label in found if as_type is None else ():
-        name = values.name("".join(c if c.isprintable() else " " for c in label[:200])) or "cell"
-        name += " cell" * (name.lower() in ("wall", "empty"))
-        own = model.type_names[0] if len(found) == 1 else name
-        chosen[label] = name if name in model.type_names else known.get(name.casefold(), own)
-    return labels.map(lambda label: as_type or chosen[label])
+    known = {name.casefold(): name for name in model.type_names}
+    chosen = {}
+    for label in found:
+        name = _type_name(label)
+        if name in model.type_names:
+            chosen[label] = name
+        elif name.casefold() in known:
+            chosen[label] = known[name.casefold()]
+        else:
+            chosen[label] = model.type_names[0] if len(found) == 1 else name
+    return labels.map(chosen)
+
+
+def _type_name(label: str) -> str:
+    """One that a model allows."""
+    printable = "".join(character if character.isprintable() else " " for character in label[:200])
+    name = values.name(printable) or "cell"
+    return f"{name} cell" if name.lower() in ("wall", "empty") else name
 
 
 def _walls(placements: list[Placement], kind: str, size: list[int]) -> NDArray[np.bool_]:
@@ -194,7 +221,8 @@ def _walls(placements: list[Placement], kind: str, size: list[int]) -> NDArray[n
 
 
 def _moves(snapped: Snapped) -> list[str]:
-    cells, moved = len(snapped.sites), snapped.collided + snapped.outside
+    cells = len(snapped.sites)
+    moved = snapped.collided + snapped.outside
     if not moved:
         return [f"Seeded {counted(cells, 'cell')}. None had to be moved."]
     told = (
@@ -202,4 +230,6 @@ def _moves(snapped: Snapped) -> list[str]:
         f"collided and {snapped.outside:,} that lay just outside or on a wall. "
         f"The longest move was {snapped.farthest:.1f} cell diameters."
     )
-    return [told, *["So many collisions suggest that the cell diameter is too large."] * (snapped.collided > cells / 4)]
+    if snapped.collided > cells / 4:
+        return [told, "So many collisions suggest that the cell diameter is too large."]
+    return [told]

@@ -37,7 +37,8 @@ def _gaps(kind: str, sites: Sites, points: Points) -> Points:
 
 def snap(kind: str, points: Points, walls: NDArray[np.bool_]) -> Snapped:
     """`walls` is [x, y] or [x, y, z]. Of the cells on one site, the one nearest its centre keeps it."""
-    free, sites = ~walls, own_sites(kind, points)
+    free = ~walls
+    sites = own_sites(kind, points)
     if len(points) > free.sum():
         raise ValueError(
             f"There are {len(points):,} cells, but the lattice has room for {free.sum():,}. "
@@ -47,13 +48,18 @@ def snap(kind: str, points: Points, walls: NDArray[np.bool_]) -> Snapped:
     outside = (within != sites).any(axis=1) | walls[tuple(within.T)]
     order = np.argsort(_gaps(kind, sites, points), kind="stable")
     claiming = order[~outside[order]]
-    keepers = claiming[np.unique(np.ravel_multi_index(tuple(sites[claiming].T), free.shape), return_index=True)[1]]
+    claimed = np.ravel_multi_index(tuple(sites[claiming].T), free.shape)
+    _, first_claims = np.unique(claimed, return_index=True)
+    keepers = claiming[first_claims]
     free[tuple(sites[keepers].T)] = False
-    moved, budget = order[~np.isin(order, keepers)], _MOST_LOOKED_AT
+
+    moved = order[~np.isin(order, keepers)]
+    budget = _MOST_LOOKED_AT
     for cell in moved:
         sites[cell], looked_at = _nearest_free(kind, points[cell], within[cell], free)
         free[tuple(sites[cell])] = False
-        if (budget := budget - looked_at) < 0:
+        budget -= looked_at
+        if budget < 0:
             raise ValueError(f"{len(moved):,} cells fall on top of each other. Use a smaller cell diameter.")
     farthest = _gaps(kind, sites[moved], points[moved]).max(initial=0)
     return Snapped(sites, len(moved) - int(outside.sum()), int(outside.sum()), float(farthest))
@@ -61,7 +67,8 @@ def snap(kind: str, points: Points, walls: NDArray[np.bool_]) -> Snapped:
 
 def _nearest_free(kind: str, point: Points, start: Sites, free: NDArray[np.bool_]) -> tuple[Sites, int]:
     """Looks in ever larger boxes, until nothing outside the box could be nearer. Also says how much it looked at."""
-    reach, looked_at = 3, 0
+    reach = 3
+    looked_at = 0
     while True:
         low = np.maximum(0, start - reach)
         box = free[tuple(map(slice, low, start + reach + 1))]

@@ -31,6 +31,10 @@ def tidy(row: Sequence[str]) -> list[str]:
     return [" ".join(cell.split()) for cell in row]
 
 
+def as_line(row: Sequence[str]) -> str:
+    return " ".join(" ".join(row).split())
+
+
 def cell_at(row: Sequence[str], place: int) -> str:
     return row[place].strip() if place < len(row) else ""
 

@@ -6,7 +6,8 @@ from cellweb.measurements.notation import names
 from cellweb.measurements.notation.numbers import is_missing, number
 from cellweb.measurements.reading import DataError, Findings
 from cellweb.measurements.tables.grid import Grid, Row, filled, first_cell, is_value, tidy, values_in
-from cellweb.measurements.tables.headers import Header, heads_matrix, is_units, names_columns, read_header, times_across
+from cellweb.measurements.tables.header_rows import Header, read_header
+from cellweb.measurements.tables.headers import heads_matrix, is_units, names_columns, times_across
 from cellweb.measurements.tables.own_exports import is_own_header
 from cellweb.measurements.tables.table import Table
 from cellweb.measurements.wording import counted, on_lines
@@ -22,7 +23,7 @@ def find_table(grid: Grid, findings: Findings) -> Table:
     width = max(map(len, grid.rows))
     if width > MOST_COLUMNS or width * len(grid.rows) > 2 * limits().max_upload_mb * MEGABYTE:
         raise DataError(f"The table is too wide, at {width:,} columns. Keep only the columns you need.")
-    top = list(map(tidy, grid.rows[:SEARCHED_ROWS]))
+    top = [tidy(row) for row in grid.rows[:SEARCHED_ROWS]]
     index, start = _locate(top, grid, findings)
     findings.settled["header_row"] = 0 if index is None else grid.lines[index]
     header = Header([], start, start) if index is None else read_header(grid, index, findings)
@@ -35,40 +36,62 @@ def find_table(grid: Grid, findings: Findings) -> Table:
         raise DataError("The file has no rows of numbers. It needs times and counts, or x and y, in columns.")
     heading = _fit_heading(header.names, rows, lines, findings)
     is_matrix = index is not None and heads_matrix([heading, *rows[:SEARCHED_ROWS]])
-    heading = [""] * is_matrix + heading[is_matrix:]  # Its corner names nothing.
+    if is_matrix:
+        heading = ["", *heading[1:]]  # Its corner names nothing.
 
     table = Table(distinct([without_guard(name) for name in heading]), rows, lines, findings)
     table.titles = [" ".join(filter(None, row)) for row in top[: header.first]]
     table.unnamed = {name for name, written in zip(table.names, heading, strict=True) if not written}
-    table.levels = [(title, dict(zip(table.names[::-1], cells[::-1], strict=False))) for title, cells in header.levels]
+    for title, labels in header.levels:
+        # From the right, since a column of row numbers may have been added on the left.
+        table.levels.append((title, dict(zip(reversed(table.names), reversed(labels), strict=False))))
     if index is not None and not findings.asked.time:
-        table.times_across, table.is_matrix = times_across(heading, rows[0]), is_matrix
+        table.times_across = times_across(heading, rows[0])
+        table.is_matrix = is_matrix
     findings.outline.columns = table.names
     return table
 
 
 def _locate(top: list[list[str]], grid: Grid, findings: Findings) -> tuple[int | None, int]:
     """The header's row, if there is one, and the row after it or the first of the data."""
-    if asked := findings.asked.header_row:
-        if asked not in grid.lines:
-            raise DataError(f"Line {asked} is blank or past the end. Choose the line of column names.", "header_row")
-        return grid.lines.index(asked), grid.lines.index(asked) + 1
-    if asked is None and is_own_header(top[0]):
-        return 0, 1
-    if asked is None and (header := _named_header(top)) is not None:
-        return header, header + 1
+    line = findings.asked.header_row
+    if line == 0:
+        return None, _first_data_row(top)
+    if line is None:
+        header = _guessed_header(top)
+    elif line in grid.lines:
+        header = grid.lines.index(line)
+    else:
+        raise DataError(f"Line {line} is blank or past the end. Choose the line of column names.", "header_row")
+    if header is None:
+        return None, _first_data_row(top)
+    return header, header + 1
+
+
+def _guessed_header(top: list[list[str]]) -> int | None:
+    if is_own_header(top[0]):
+        return 0
+    named = _named_header(top)
+    if named is not None:
+        return named
+    start = _first_data_row(top)
+    if heads_matrix(top[start:]):
+        return start
+    if 0 < start < len(top):
+        above = top[start - 1]
+        if any(above[1:]) and 2 * filled(above) >= filled(top[start]) - 1:
+            return start - 1
+    return None
+
+
+def _first_data_row(top: list[list[str]]) -> int:
     counts = [values_in(row) for row in top]
-    start = next((row for row, count in enumerate(counts) if count >= max(1, min(2, max(counts)))), len(top))
+    needed = 2 if max(counts) >= 2 else 1
+    start = next((row for row, count in enumerate(counts) if count >= needed), len(top))
     # The first rows of data may have gaps; a title such as "Passage, 4" has words where the data has numbers.
     while 0 < start < len(top) and counts[start - 1] and _same_shape(top[start - 1], top[start]):
         start -= 1
-    if asked is None and heads_matrix(top[start:]):
-        return start, start + 1
-    if asked is None and 0 < start < len(top):
-        above = top[start - 1]
-        if any(above[1:]) and 2 * filled(above) >= filled(top[start]) - 1:
-            return start - 1, start
-    return None, start
+    return start
 
 
 def _same_shape(row: list[str], data: list[str]) -> bool:
@@ -76,19 +99,30 @@ def _same_shape(row: list[str], data: list[str]) -> bool:
 
 
 def _named_header(top: list[list[str]]) -> int | None:
-    """The row that names a time or position column with values under it, or that holds the times itself."""
+    """The row that names a time or position column with values under it, or that holds the times itself.
+
+    A title may look like one, so a later row that is as wide takes its place, until the data begin.
+    """
     best: int | None = None
     for index, row in enumerate(top[:-1]):
-        fits_best = best is not None and filled(row) <= filled(top[best]) + 1
-        if fits_best and values_in(row) > 1 and not any(map(names.time_rank, row[:60])):
+        if best is not None and _is_data_under(top[best], row):
             break
-        if "POSITION_X" in map(str.upper, row) or (best is None and times_across(row, top[index + 1])):
+        if any(cell.upper() == "POSITION_X" for cell in row):  # TrackMate's
             return index
-        if filled(row) < 2 or (best is not None and (is_units(row) or row == top[best])):
-            continue
-        if names_columns(top, index) and (best is None or filled(row) >= filled(top[best]) or values_in(top[best])):
+        if best is None:
+            if times_across(row, top[index + 1]):
+                return index
+            may_be_header = True
+        else:
+            is_more_likely = filled(row) >= filled(top[best]) or values_in(top[best]) > 0
+            may_be_header = is_more_likely and not is_units(row) and row != top[best]
+        if may_be_header and names_columns(top, index):
             best = index
     return best
+
+
+def _is_data_under(header: list[str], row: list[str]) -> bool:
+    return filled(row) <= filled(header) + 1 and values_in(row) > 1 and not any(map(names.time_rank, row[:60]))
 
 
 def _body(grid: Grid, header: int | None, start: int, findings: Findings) -> tuple[list[Row], list[int]]:
@@ -102,17 +136,20 @@ def _body(grid: Grid, header: int | None, start: int, findings: Findings) -> tup
     if start < end < len(grid.rows):
         text = quoted(" ".join(grid.rows[end]).strip())
         findings.note(f"Skipped {on_lines(grid.lines[end:])} under the table, starting {text}.")
-    rows, lines = grid.rows[start:end], grid.lines[start:end]
+    rows = grid.rows[start:end]
+    lines = grid.lines[start:end]
     heading = None if header is None else grid.rows[header]
-    skipped = {
-        index for index, row in enumerate(rows) if row == heading or (row[0][:1] == "#" and not values_in(row[1:]))
-    }
+    skipped = {index for index, row in enumerate(rows) if row == heading or _is_comment(row)}
     if skipped:
         where = on_lines([lines[index] for index in sorted(skipped)])
         findings.note(f"Skipped {where}: a comment, or the header again.")
         rows = [row for index, row in enumerate(rows) if index not in skipped]
         lines = [line for index, line in enumerate(lines) if index not in skipped]
     return rows, lines
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0][:1] == "#" and not values_in(row[1:])
 
 
 def _is_footer(rows: list[Row], start: int, index: int) -> bool:

@@ -3,7 +3,6 @@
 import copy
 import re
 from collections.abc import Callable
-from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -36,11 +35,16 @@ class Table:
     def stacked(cls, tables: dict[str, "Table"]) -> "Table":
         """Tables with the same columns as one, with a last column that names each row's own."""
         first = next(iter(tables.values()))
-        width, column = len(first.names), "table" + " name" * ("table" in first.names)
+        width = len(first.names)
+        column = "table name" if "table" in first.names else "table"
         rows = [(*row[:width], name) for name, table in tables.items() for row in table._rows]
-        whole = cls([*first.names, column], rows, [n for table in tables.values() for n in table.lines], first.findings)
-        whole.titles, whole.unnamed, whole.levels = first.titles, first.unnamed, first.levels
-        whole.times_across, whole.is_matrix = first.times_across, first.is_matrix
+        lines = [line for table in tables.values() for line in table.lines]
+        whole = cls([*first.names, column], rows, lines, first.findings)
+        whole.titles = first.titles
+        whole.unnamed = first.unnamed
+        whole.levels = first.levels
+        whole.times_across = first.times_across
+        whole.is_matrix = first.is_matrix
         return whole
 
     def without_rows_named(self, unwanted: Callable[[str], bool]) -> "Table":
@@ -52,13 +56,16 @@ class Table:
             return self
         self.findings.note(f"Did not use the row {first_few(sorted(found), quote=True)}: an instrument's note.")
         table = copy.copy(self)
-        table._rows, table.lines = [self._rows[row] for row in kept], [self.lines[row] for row in kept]
-        table._excerpts, table._columns = {}, {}
+        table._rows = [self._rows[row] for row in kept]
+        table.lines = [self.lines[row] for row in kept]
+        table._excerpts = {}
+        table._columns = {}
         return table
 
     def cells(self, name: str) -> list[str]:
         if name not in self._columns:
-            self._columns[name] = list(map(str.strip, map(itemgetter(self._places[name]), self._rows)))
+            place = self._places[name]
+            self._columns[name] = [row[place].strip() for row in self._rows]
         return self._columns[name]
 
     def labels(self, name: str) -> list[str]:
@@ -70,10 +77,11 @@ class Table:
         """Some filled cells, from all along the column."""
         if name not in self._excerpts:
             cells = self.cells(name)
-            spread = [cell for cell in cells[:: len(cells) // 20 + 1] if not numbers.is_missing(cell)]
-            self._excerpts[name] = (
-                spread or [cell for cell in dict.fromkeys(cells) if not numbers.is_missing(cell)][:20]
-            )
+            step = len(cells) // 20 + 1
+            found = [cell for cell in cells[::step] if not numbers.is_missing(cell)]
+            if not found:
+                found = [cell for cell in dict.fromkeys(cells) if not numbers.is_missing(cell)][:20]
+            self._excerpts[name] = found
         return self._excerpts[name]
 
     def is_numeric(self, name: str, or_times: bool = False) -> bool:
@@ -82,14 +90,17 @@ class Table:
         good = sum(numbers.is_number(cell) or (or_times and is_time(cell)) for cell in excerpt)
         return good > 0 and 3 * good >= len(excerpt)
 
+    def varies(self, name: str) -> bool:
+        return len(set(self.cells(name))) > 1
+
     def codes(self, name: str) -> np.ndarray:
         """A number from 0 for each different cell."""
         return np.asarray(pd.factorize(np.array(self.cells(name), dtype=object))[0])
 
     def rough_numbers(self, name: str) -> np.ndarray:
         """The excerpt's numbers, before the decimal mark is settled. They serve to tell what the column is."""
-        excerpt, likely = self.excerpt(name), self.findings.likely_mark
-        found = np.array([numbers.number(cell, numbers.mark_shown_by([cell]) or likely) for cell in excerpt])
+        likely = self.findings.likely_mark
+        found = np.array([numbers.number(cell, numbers.mark_shown_by([cell]) or likely) for cell in self.excerpt(name)])
         return found[np.abs(found) < 1e100]
 
     def find(self, wanted: str, choice: str) -> str:
@@ -109,7 +120,8 @@ class Table:
             mark = mark or self._assume_mark(*doubt, thousands_unlikely)
         if mark is None and self.times_across:
             mark = numbers.mark_shown_by([amount for name in used for amount, _ in duration_parts(name)] + used)
-        self.findings.settled["decimal"] = mark = mark or "point"
+        mark = mark or "point"
+        self.findings.settled["decimal"] = mark
         return mark
 
     def _amounts(self, name: str) -> list[str]:
@@ -132,12 +144,13 @@ class Table:
         return None
 
     def _assume_mark(self, cell: str, line: int, thousands_unlikely: bool) -> str:
-        whole, fraction = cell.replace(",", "").replace(".", ""), cell.replace(",", ".")
         if thousands_unlikely:
             mark = "point" if "." in cell else "comma"
         elif self.findings.settled.get("separator") == "comma":
             mark = "point"
         else:
+            whole = cell.replace(",", "").replace(".", "")
+            fraction = cell.replace(",", ".")
             message = f"Line {line}: {quoted(cell)} may be the whole number {whole}, or {fraction} with decimals."
             raise DataError(f"{message} Choose the file's decimal mark.", "decimal", ["point", "comma"])
         self.findings.note(
@@ -152,7 +165,8 @@ class Table:
         return values
 
     def require_readable(self, name: str, values: np.ndarray, decimal: str, expected: str) -> None:
-        if not (bad := np.abs(values) > 1e100).any():
+        bad = np.abs(values) > 1e100
+        if not bad.any():
             return
         cell = self.cells(name)[int(bad.argmax())]
         if numbers.fits(cell, decimal):

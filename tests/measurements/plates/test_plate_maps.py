@@ -1,7 +1,8 @@
 import pytest
 
 from cellweb.measurements import DataError, Dose, doses_of, read
-from cellweb.measurements.plates.plate_map import read_plate_map, with_plate_map
+from cellweb.measurements.plates.labelling import with_plate_map
+from cellweb.measurements.plates.plate_map import read_plate_map
 from tests.measurements.curves.test_curves import notes
 from tests.measurements.formats.test_workbooks import workbook
 

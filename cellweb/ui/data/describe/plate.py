@@ -44,9 +44,13 @@ def picture(reading: "Reading", mapped: "Reading", colours: dict[str, str]) -> V
     from cellweb.measurements.notation.wells import ROWS, well_name
     from cellweb.measurements.plates.vessels import VESSELS
 
-    if "well" not in reading.labels or not all(map(well_name, wells := reading.labels["well"].unique().tolist())):
+    if "well" not in reading.labels:
         return None
-    rows, columns = max(ROWS.index(well[0]) + 1 for well in wells), max(int(well[1:]) for well in wells)
+    wells = reading.labels["well"].unique().tolist()
+    if not all(map(well_name, wells)):
+        return None
+    rows = max(ROWS.index(well[0]) + 1 for well in wells)
+    columns = max(int(well[1:]) for well in wells)
     shapes = sorted((vessel.rows, vessel.columns) for vessel in VESSELS.values())
     rows, columns = next(shape for shape in shapes if shape[0] >= rows and shape[1] >= columns)
     by_well = reading.labels.groupby("well", sort=False)
@@ -61,7 +65,8 @@ def picture(reading: "Reading", mapped: "Reading", colours: dict[str, str]) -> V
 
 def map_for(source: LoadedFile, uploads: Uploads, data: bytes, name: str) -> Values:
     """What `data-plate` holds for a map's file. One that labels none of the measured wells is refused."""
-    from cellweb.measurements.plates.plate_map import read_plate_map, with_plate_map
+    from cellweb.measurements.plates.labelling import with_plate_map
+    from cellweb.measurements.plates.plate_map import read_plate_map
 
     with uploads.turn_for(data):
         found = read_plate_map(data, name)

@@ -93,7 +93,7 @@ class LoadedFile(BaseModel):
     def mapped(self, reading: "Reading") -> "Reading":
         import pandas
 
-        from cellweb.measurements.plates.plate_map import with_plate_map
+        from cellweb.measurements.plates.labelling import with_plate_map
 
         columns = {name: labels for name, labels in self.plate.items() if any(labels.values())}
         if not columns or "well" not in reading.labels:
