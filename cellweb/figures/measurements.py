@@ -1,5 +1,6 @@
 """People's measurements as they were read. A table of any size gives a figure that a browser can draw."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ _MOST_POSITIONS = 5000
 
 
 def _stride(count: int, most: int) -> int:
-    return max(1, -(-count // most))
+    return max(1, math.ceil(count / most))
 
 
 def few_series(table: Any) -> list[dict[str, Any]]:
@@ -41,9 +42,8 @@ def colours_of(names: list[str], doses: dict[str, float] | None = None) -> dict[
     """A colour for each condition. If all are doses, they come in their order."""
     if doses and doses.keys() >= set(names):
         return dict(zip(sorted(names, key=doses.__getitem__), ramp(len(names)), strict=True))
-    return dict(
-        zip(names, ramp(len(names)) if len(names) > len(theme.TYPE_COLOURS) else theme.TYPE_COLOURS, strict=False)
-    )
+    colours = ramp(len(names)) if len(names) > len(theme.TYPE_COLOURS) else theme.TYPE_COLOURS
+    return dict(zip(names, colours, strict=False))
 
 
 def with_legend(drawn: Figure, entries: int) -> Figure:
@@ -65,10 +65,13 @@ def _together(table: Any, step: int, name: str, colour: str) -> Trace:
 
 def curves(table: Any, unit: str | None, title: str, groups: dict[str, list[str]], colours: dict[str, str]) -> Figure:
     """`groups` has the series of each condition, and `colours` its colour. Without them each series has its own."""
-    names, note = table["series"].unique(), ""
+    names = table["series"].unique()
+    note = ""
     if len(names) > 1000:
-        table, note = table[table["series"].isin(names[:1000])], "the first 1,000 series are drawn"
-    step, series = _stride(len(table), _MOST_DRAWN), table.groupby("series", sort=False)
+        table = table[table["series"].isin(names[:1000])]
+        note = "the first 1,000 series are drawn"
+    step = _stride(len(table), _MOST_DRAWN)
+    series = table.groupby("series", sort=False)
     if 0 < len(groups) <= MOST_COLOURED and (len(groups) > 1 or len(names) > len(theme.TYPE_COLOURS)):
         parts = {name: table[table["series"].isin(groups[name])] for name in colours}
         traces = [_together(rows, step, name, colours[name]) for name, rows in parts.items() if len(rows)]
@@ -81,9 +84,11 @@ def curves(table: Any, unit: str | None, title: str, groups: dict[str, list[str]
         traces = [_together(table, step, f"{len(names):,} series", theme.faded(theme.TYPE_COLOURS[0], 0.35))]
     if len(names) <= len(theme.TYPE_COLOURS) and len(table) <= MOST_MARKERS:
         traces = [trace | {"mode": "lines+markers"} for trace in traces]
-    x_axis, y_axis = axis(f"time ({unit})" if unit else "time"), axis(plain(title), rangemode="tozero")
+    x_axis = axis(f"time ({unit})" if unit else "time")
+    y_axis = axis(plain(title), rangemode="tozero")
     drawn = with_legend(figure(traces, x_axis, y_axis), len(traces))
-    note = note or f"one point in {step:,} is drawn" * (step > 1)
+    if not note and step > 1:
+        note = f"one point in {step:,} is drawn"
     return with_note(drawn, note) if note else drawn
 
 
@@ -103,7 +108,8 @@ def profiles(table: Any, unit: str | None, title: str) -> Figure:
 
 def positions(table: Any, unit: str) -> Figure:
     step = _stride(len(table), _MOST_POSITIONS)
-    shown, colours = table[::step], theme.TYPE_COLOURS
+    shown = table[::step]
+    colours = theme.TYPE_COLOURS
     if (types := table["type"].nunique()) > len(colours):
         shown = shown.assign(type=f"{types:,} types")
     traces = [

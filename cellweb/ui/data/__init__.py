@@ -17,7 +17,7 @@ def _step(number: int, title: str, promise: str, *content: Node) -> Node:
     """`promise` stands in for the content until there are data."""
     name = html.H2(html.Span(str(number), className="number"), title)
     heading = html.Div(name, hint(promise) if promise else None, className="step-heading")
-    body = html.Div(*content, className="step-body" + " with-data" * bool(promise))
+    body = html.Div(*content, className="step-body with-data" if promise else "step-body")
     return html.Section(heading, body, className="card step", id=f"data-step-{number}", aria_label=title)
 
 

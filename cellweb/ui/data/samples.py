@@ -19,8 +19,9 @@ _DISHES, _COUNTS, _NOISE = 3, 13, 0.03
 
 def rates_of(model: Model, names: list[str]) -> str:
     rates = [f"{r.name[:40]} {r.rate:.3g}" for r in model.reactions if r.name in names and r.enabled]
-    more = [f"{len(rates) - 8} more"] * (len(rates) > 8)
-    return f"{words.listed(rates[:8] + more)} {words.per_time(model)}" if rates else ""
+    if len(rates) > 8:
+        rates[8:] = [f"{len(rates) - 8} more"]
+    return f"{words.listed(rates)} {words.per_time(model)}" if rates else ""
 
 
 def sample_runs(model: Model) -> "Ensemble":
@@ -36,14 +37,16 @@ def simulated_counts(runs: "Ensemble") -> tuple[bytes, str]:
 
     from cellweb.fitting.problem.influence import influential
 
-    model, table = runs.model, pd.DataFrame(runs.table())
+    model = runs.model
+    table = pd.DataFrame(runs.table())
     if not table["cells"].any():
         raise ValueError("This model has no cells to count. Add some in Simulate, or open an example.")
     counts = table["cells"] * (1 + _NOISE * np.random.default_rng(1).standard_normal(len(table)))
     times = table["time"].map(lambda time: float(f"{time:.10g}"))  # 0.4, not 0.4000000000000001
     wide = table.assign(time=times, cells=counts.round().astype(int)).pivot(index="time", columns="run", values="cells")
     wide.columns = [f"count {run + 1}" for run in range(_DISHES)]
-    rates = rates_of(model, influential(model))
     about = f"Simulated, not measured: {_DISHES} runs of the model, with a counting error of {_NOISE:.0%}."
+    if rates := rates_of(model, influential(model)):
+        about += f" A fit should find {rates}."
     text = to_csv(wide.rename_axis(theme.time_title(model)).reset_index())
-    return text.encode(), about + f" A fit should find {rates}." * bool(rates)
+    return text.encode(), about

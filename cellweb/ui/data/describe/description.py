@@ -63,31 +63,46 @@ def layout() -> list[Node]:
 
 def _size(reading: "Reading", page: Values) -> Values:
     """Which fields tie these values to cells, what they are called, and what a blank one means."""
-    own, quantity, unit = page["whose"] == "own", reading.quantity, reading.value_unit
-    reads = f"reads ({unit[:30]})" if unit else "reads"
-    needs, label, blank, about = ["full"], f"A full dish {reads}", "fitted", ""
+    is_own = page["whose"] == "own"
+    quantity = reading.quantity
+    reads = f"reads ({reading.value_unit[:30]})" if reading.value_unit else "reads"
+    blank_count = "as the lattice" if is_own else "needed"
+    needs = ["full"]
+    label = f"A full dish {reads}"
+    blank = "fitted"
+    about = ""
     if quantity == "confluence":
         needs = []
     elif reading.choices.kind == "profiles":
         label = "Cells in a full strip" if quantity == "count" else f"A full strip {reads}"
-        has_area = quantity == "density" or reading.strip_area
-        blank = "from the diameter" if has_area else "as the lattice" if own and quantity == "count" else "needed"
-        about = "A cell's diameter sets how many fill a strip. The rates depend on it, so give your own."
-        about *= bool(has_area and not own)
+        if quantity == "density" or reading.strip_area:
+            blank = "from the diameter"
+            if not is_own:
+                about = "A cell's diameter sets how many fill a strip. The rates depend on it, so give your own."
+        else:
+            blank = blank_count if quantity == "count" else "needed"
     elif quantity == "count" and "image" in reading.labels:  # the area of a well would be far too large
-        label, blank = "Cells in a full image", "as the lattice" if own else "needed"
+        label = "Cells in a full image"
+        blank = blank_count
         about = f"Growth slows as an image fills. The highest count here is {reading.table['value'].max():,.0f}."
     elif quantity == "count":
-        needs, label, blank = ["vessel", "full"], "Cells in a full dish", "as the lattice" if own else "needed"
+        needs = ["vessel", "full"]
+        label = "Cells in a full dish"
+        blank = blank_count
         about = "Growth slows as a dish fills. For counts in an image, give the cells that would fill the image."
-        if str(page["vessel"]) not in ("None", NONE):
+        if page["vessel"] not in (None, NONE):
             needs.append("cell-size")
             about = "A full dish is its usual area over a cell's. If you have counted a full one, give that instead."
     else:
         needs.append("scale")
         about = "Give one of these if you know it. Otherwise the scale is fitted, which takes curves that level off."
-    needs += ["cell-size", "full"] * (reading.choices.kind == "profiles" and not own)
-    needs += ["scale"] * bool(needs and forms.typed(page["scale"], None)) + ["plain"] * (not own)
+
+    if reading.choices.kind == "profiles" and not is_own:
+        needs += ["cell-size", "full"]
+    if needs and forms.typed(page["scale"], None):  # or a number in it could not be taken out again
+        needs.append("scale")
+    if not is_own:
+        needs.append("plain")
     return {"needs": " ".join(needs), "full": label, "blank": blank, "scale": f"One cell {reads}", "size": about}
 
 
@@ -95,10 +110,14 @@ def _summary(reading: "Reading", found: Proposal) -> str:
     from cellweb.fitting.data.matching import matched
     from cellweb.measurements.wording import counted, first_few
 
-    curves, matches = found.curves, matched(found.curves, found.model).values()
-    sizes = Counter(condition for condition, _ in dict.fromkeys((each.condition, each.culture) for each in matches))
-    fewest, most = min(sizes.values()), max(sizes.values())
-    replicates = f"{fewest:,} to " * (fewest < most) + counted(most, "replicate")
+    curves = found.curves
+    cultures = dict.fromkeys((each.condition, each.culture) for each in matched(curves, found.model).values())
+    sizes = Counter(condition for condition, _ in cultures)
+    fewest = min(sizes.values())
+    most = max(sizes.values())
+    replicates = counted(most, "replicate")
+    if fewest < most:
+        replicates = f"{fewest:,} to {replicates}"
     if len(sizes) > 1:
         told = f"{len(sizes):,} conditions, each with {replicates}: {first_few([name[:30] for name in sizes], 10)}."
     else:
@@ -106,9 +125,9 @@ def _summary(reading: "Reading", found: Proposal) -> str:
         if most > 1 and "well" in curves.labels and not curves.conditions:
             told += " If the wells had different treatments, label them on the plate map."
     if len(curves.table) < len(reading.table):
-        times, series = curves.table["time"], curves.table["series"].nunique()
+        times = curves.table["time"]
         span = f"{times.min():g} to {times.max():g} {curves.unit or ''}".strip()
-        told += f" Using {series:,} of {len(reading.labels):,} series, from {span}."
+        told += f" Using {curves.table['series'].nunique():,} of {len(reading.labels):,} series, from {span}."
     return told
 
 
@@ -125,11 +144,13 @@ def _empty_start(found: Proposal) -> str:
 
 def _subject(found: Proposal) -> str:
     model = found.model
-    size = f", on {' × '.join(map(str, model.lattice.size))} sites" * (not found.curves.are_profiles)
+    subject = found.about or forms.model_title(model)
+    if not found.curves.are_profiles:
+        subject += f", on {' × '.join(map(str, model.lattice.size))} sites"
     if found.about:
-        return f"{found.about}{size}."
-    rates = samples.rates_of(model, found.fittable)
-    subject = f"{forms.model_title(model)}{size}" + f", with {rates}" * bool(rates)
+        return f"{subject}."
+    if rates := samples.rates_of(model, found.fittable):
+        subject += f", with {rates}"
     return f"{subject}. Whatever is not fitted stays as it is, and affects the estimates."
 
 
@@ -142,7 +163,8 @@ def _matching(source: LoadedFile, reading: "Reading", found: Proposal, before: A
     automatic = suggested(replace(found.curves, matches={}), found.model) if labels else {}
     parts = {TOTAL.name: "all cells"} | parts
     blanks = {label: parts.get(automatic[series] or "", "choose…") for label, series in labels.items()}
-    if (state := [source.key, parts, blanks]) == before:
+    state = [source.key, parts, blanks]
+    if state == before:
         return {}
     look = {"data": forms.options(parts), "size": "xs", "comboboxProps": {"keepMounted": False}}
     lists = [
@@ -168,7 +190,9 @@ def _describe(source: LoadedFile, reading: "Reading", uploads: Uploads, page: Va
             "rates": forms.options({name: name for name in found.fittable} | {NONE: "no rate"}),
             "likely": listed(found.rates),
         }
-        parts |= {"summary": _summary(reading, found), "lacking": _empty_start(found) * (page["whose"] != "own")}
+        parts["summary"] = _summary(reading, found)
+        if page["whose"] != "own":
+            parts["lacking"] = _empty_start(found)
     except ValueError as error:
         parts["lacking"] = cause_of(error)
     parts["by"] = "" if source.corrections.get("by") else parts["by"] or corrections.POOLED

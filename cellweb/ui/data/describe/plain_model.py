@@ -34,6 +34,12 @@ class Plain(NamedTuple):
     about: str
 
 
+class _Behaviour(NamedTuple):
+    reactions: list[_Reaction]
+    rates: list[str]  # to fit
+    about: str
+
+
 def _one_figure(value: float) -> float:
     return float(f"{value:.1g}")
 
@@ -65,40 +71,48 @@ def _side(curves: "Curves", first: float, last: float, whole: float) -> int:
     """Enough sites for a sparse start to hold some cells, and no more than the dish has."""
     usual = _SIDES["count" if curves.quantity == "count" else "other"]
     sparse = math.sqrt(whole * min(_FEWEST_FIRST / first, _MOST_LAST / last))
-    dish = math.sqrt(whole) if curves.quantity == "count" or curves.scale else math.inf
+    dish = math.sqrt(whole) if curves.quantity == "count" else math.inf
     return max(3, round(min(dish, _SIDES["largest"], max(usual, sparse))))
 
 
-def _one_type(rate: float, means: "pd.DataFrame") -> tuple[list[_Reaction], list[str], str]:
-    changes = means.ffill().iloc[-1] / means.bfill().iloc[0]
-    dies, grows = bool((changes < _DWINDLED).any()), bool((means.max() > means.bfill().iloc[0] / _DWINDLED).any())
-    divides = grows or not dies
-    reactions = [
-        {"name": "division", "cell": "cell", "action": "divide", "rate": rate * divides},
-        {"name": "death", "cell": "cell", "action": "die", "rate": rate / 2 * dies},
-    ]
-    acts = ["divide"] * divides + ["die"] * dies
-    return reactions, ["division"] * divides + ["death"] * dies, f"Scattered cells that {listed([*acts, 'crawl'])}"
+def _one_type(rate: float, means: "pd.DataFrame") -> _Behaviour:
+    firsts = means.bfill().iloc[0]
+    lasts = means.ffill().iloc[-1]
+    dies = (lasts / firsts < _DWINDLED).any()
+    divides = (means.max() > firsts / _DWINDLED).any() or not dies
+    division: _Reaction = {"name": "division", "cell": "cell", "action": "divide", "rate": rate if divides else 0.0}
+    death: _Reaction = {"name": "death", "cell": "cell", "action": "die", "rate": rate / 2 if dies else 0.0}
+    acting = [reaction for reaction in (division, death) if reaction["rate"]]
+    verbs = [reaction["action"] for reaction in acting]
+    about = f"Scattered cells that {listed([*verbs, 'crawl'])}"
+    return _Behaviour([division, death], [reaction["name"] for reaction in acting], about)
 
 
-def _several_types(rate: float, types: list[str]) -> tuple[list[_Reaction], list[str], str]:
+def _several_types(rate: float, types: list[str]) -> _Behaviour:
     from cellweb.measurements.notation.populations import are_phases, in_cycle_order
 
-    names, reactions = listed(map(quoted, types)), list[_Reaction]()
-    dead, living = [name for name in types if _is_dead(name)], [name for name in types if not _is_dead(name)]
+    dead = [name for name in types if _is_dead(name)]
+    living = [name for name in types if not _is_dead(name)]
+
+    def deaths(name: str) -> list[_Reaction]:
+        return [{"name": f"{name} to {end}", "cell": name, "becomes": end, "rate": rate / 5} for end in dead]
+
+    reactions: list[_Reaction] = []
     if are_phases(types) and len(living) > 1:
-        cycle, each = in_cycle_order(living), _one_figure(rate * len(living))
+        cycle = in_cycle_order(living)
+        phase_rate = _one_figure(rate * len(living))
         for phase, following in zip(cycle, [*cycle[1:], cycle[0]], strict=True):
-            reactions.append({"name": f"leaving {phase}", "cell": phase, "becomes": following, "rate": each})
+            reactions.append({"name": f"leaving {phase}", "cell": phase, "becomes": following, "rate": phase_rate})
         reactions[-1]["action"] = "divide"
-        reactions += [{"name": f"{cycle[0]} to {d}", "cell": cycle[0], "becomes": d, "rate": rate / 5} for d in dead]
+        reactions += deaths(cycle[0])
         about = f"Cells that crawl, pass through {listed(map(quoted, cycle))} in this order, and then divide"
     else:
         for name in living:
             reactions.append({"name": f"division of {name}", "cell": name, "action": "divide", "rate": rate})
-            reactions += [{"name": f"{name} to {end}", "cell": name, "becomes": end, "rate": rate / 5} for end in dead]
+            reactions += deaths(name)
+        names = listed(map(quoted, types))
         about = f"The types {names}, mixed. Each living one crawls, and divides at a rate of its own"
-    return reactions, [reaction["name"] for reaction in reactions][:_MOST_POPULATIONS], about
+    return _Behaviour(reactions, [reaction["name"] for reaction in reactions][:_MOST_POPULATIONS], about)
 
 
 def _is_dead(name: str) -> bool:
@@ -125,6 +139,44 @@ def _colony(curves: "Curves", means: "pd.DataFrame", first: float) -> tuple[dict
     return parts, ["division"], "One flat, round colony whose cells divide where they have room"
 
 
+def _scattered(
+    curves: "Curves", means: "pd.DataFrame", first: float, types: list[str], has_populations: bool
+) -> tuple[dict[str, Any], list[str], str]:
+    """As `_colony`: parts of a model, the rates to fit, and what it is."""
+    _check_limit(curves)
+    starts = means.bfill().iloc[0]
+    last = float(means.max().max())
+    rate = _pace(means, max(first, float(starts.median())), curves.whole)
+    reactions, rates, about = _several_types(rate, types) if has_populations else _one_type(rate, means)
+
+    lattice: dict[str, Any] = {}
+    if curves.are_profiles:
+        moves = _MOVES_ACROSS_A_SCRATCH
+        rates.append("movement")
+        about = about.replace("Scattered cells", "Cells")
+    elif curves.quantity == "optical-density":  # a stirred broth
+        moves = _MOVES_IN_BROTH
+        lattice["kind"] = "moore"
+        about = about.replace("crawl", "mix fast")
+    else:
+        moves = _MOVES_PER_DIVISION
+    for name in types:
+        if not _is_dead(name):
+            movement = f"movement of {name}" if has_populations else "movement"
+            reactions.append({"name": movement, "cell": name, "action": "move", "rate": _one_figure(moves * rate)})
+
+    if curves.scale:  # the lattice is then the dish itself
+        side = _room_for(last / curves.scale)
+        whole = side**2 * curves.scale
+    else:
+        whole = curves.whole or 1.2 * last
+        side = _side(curves, first, last, whole)
+    lattice["size"] = [side, side]
+    share = min(1, float(starts.mean()) / whole) / len(types)
+    seeding = [{"put": name, "count": max(1, math.floor(share * side**2 + 1e-6))} for name in types]
+    return {"lattice": lattice, "seeding": seeding, "reactions": reactions}, rates, about
+
+
 def plain_model(curves: "Curves", populations: str | None = None, diameter: float | None = None) -> Plain:
     """`populations` is the column whose labels name the parts of one culture. Profiles need a cell's `diameter`."""
     from cellweb.measurements import SECONDS
@@ -132,37 +184,17 @@ def plain_model(curves: "Curves", populations: str | None = None, diameter: floa
     types = list(dict.fromkeys(curves.labels[populations].values())) if populations else ["cell"]
     if len(types) > _MOST_POPULATIONS:
         raise ValueError(f"The plain model takes up to {_MOST_POPULATIONS} populations. Leave some out.")
-    means, units = _means(curves, populations), {"time": curves.unit if curves.unit in SECONDS else None}
-    starts, last = means.bfill().iloc[0], float(means.max().max())
-    first = max(float(starts.min()), last / _MOST_LAST)
+    means = _means(curves, populations)
+    starts = means.bfill().iloc[0]
+    first = max(float(starts.min()), float(means.max().max()) / _MOST_LAST)
     if curves.quantity in ("radius", "diameter") and not (populations or curves.are_profiles):
         parts, rates, about = _colony(curves, means, max(first, float(starts.max())))
     else:
-        _check_limit(curves)
-        rate = _pace(means, max(first, float(starts.median())), curves.whole)
-        reactions, rates, about = _several_types(rate, types) if populations else _one_type(rate, means)
-        is_stirred = curves.quantity == "optical-density" and not curves.are_profiles
-        moves = _MOVES_IN_BROTH if is_stirred else _MOVES_PER_DIVISION
-        moves = _MOVES_ACROSS_A_SCRATCH if curves.are_profiles else moves
-        movement = {"action": "move", "rate": _one_figure(moves * rate)}
-        reactions += [
-            {"name": f"movement of {name}" if populations else "movement", "cell": name} | movement
-            for name in types
-            if not _is_dead(name)
-        ]
-        cell = curves.scale or 1
-        whole = curves.whole or last * (20 if curves.scale else 1.2)
-        side = _side(curves, first / cell, last / cell, whole / cell)
-        if curves.scale:  # the lattice is then the dish itself
-            side = _room_for(last / cell)
-        share = min(1, float(starts.mean()) / (side**2 * cell if curves.scale else whole)) / len(types)
-        seeding = [{"put": name, "count": max(1, math.floor(share * side**2 + 1e-6))} for name in types]
-        parts = {"lattice": {"size": [side, side]}, "seeding": seeding, "reactions": reactions}
-        if is_stirred:
-            parts["lattice"]["kind"], about = "moore", about.replace("crawl", "mix fast")
-        if curves.are_profiles:
-            rates, about = [*rates, "movement"], about.replace("Scattered cells", "Cells")
-            units["cell_diameter"] = diameter  # type: ignore[assignment]
+        parts, rates, about = _scattered(curves, means, first, types, has_populations=bool(populations))
+
+    units: dict[str, Any] = {"time": curves.unit if curves.unit in SECONDS else None}
+    if curves.are_profiles:
+        units["cell_diameter"] = diameter
     document = {"format": 1, "name": "Plain growth", "cell_types": [{"name": name} for name in types], "units": units}
     return Plain(files.from_document(document | parts), rates, about)
 

@@ -46,11 +46,14 @@ def populations_of(reading: "Reading") -> str | None:
 
 def matchable(curves: "Curves", populations: str | None) -> dict[str, str]:
     """The labels, or else the series, that a person can match to parts of the model; and a series of each."""
+    if curves.are_profiles:
+        return {}
     columns = [populations] if populations else curves.conditions
     names = {str(name): str(name) for name in curves.table["series"].unique()}
     for labels in [*(curves.labels[column] for column in columns), names]:
-        if len(found := {label: series for series, label in labels.items() if label}) <= _MOST_MATCHED:
-            return {} if curves.are_profiles else found
+        found = {label: series for series, label in labels.items() if label}
+        if len(found) <= _MOST_MATCHED:
+            return found
     return {}
 
 
@@ -61,7 +64,7 @@ def _by_hand(source: LoadedFile, stored: Any, curves: "Curves", model: Model) ->
     if not (isinstance(stored, dict) and stored.get("key") == source.key and isinstance(stored.get("chosen"), dict)):
         return {}
     labels = {*curves.table["series"].unique(), *(text for each in curves.labels.values() for text in each.values())}
-    known = list(targets_of(model)) * (not curves.are_profiles)
+    known = [] if curves.are_profiles else list(targets_of(model))
     return {label: name for label, name in stored["chosen"].items() if label in labels and name in known}
 
 
@@ -96,7 +99,8 @@ def proposal(source: LoadedFile, uploads: Uploads, page: Values) -> Proposal:
     from cellweb.fitting.data.matching import TOTAL, suggested
     from cellweb.fitting.problem.influence import influential
 
-    curves, plain = selection.curves_of(source, uploads, page), None
+    curves = selection.curves_of(source, uploads, page)
+    plain = None
     if page["whose"] == "own":
         model = forms.current_model(page["model"])
     else:

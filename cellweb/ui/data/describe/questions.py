@@ -45,9 +45,11 @@ def options_of(question: "Question") -> tuple[str, ...]:
 
 def asked(questions: list["Question"], refused: bool) -> tuple[list[Node], list[tuple[str, str]]]:
     """The questions, and the correction that each of their buttons makes."""
-    nodes, answers = [], list[tuple[str, str]]()
+    nodes = []
+    answers: list[tuple[str, str]] = []
     for question in questions:
-        labels, buttons = corrections.FIXED.get(question.choice, {}), []
+        labels = corrections.FIXED.get(question.choice, {})
+        buttons = []
         for option in options_of(question):
             look = {"id": {"data-answer": len(answers)}, "size": "compact-xs", "variant": "default"}
             buttons.append(dmc.Button(labels.get(option, option[:40]), **look))

@@ -24,7 +24,8 @@ _LARGEST_MAP = 100_000  # bytes; a larger file is not read twice to see whether 
 
 
 def layout() -> Node:
-    most, look = limits().max_upload_mb, {"size": "xs", "variant": "default"}
+    most = limits().max_upload_mb
+    look = {"size": "xs", "variant": "default"}
     zone = html.Button(
         html.Strong(icon("folder"), "Drop or choose a file"),
         html.Span(f"CSV, Excel, ods, Prism or XML, up to {most} MB", className="hint"),
@@ -86,7 +87,8 @@ def _is_no_table(data: bytes, uploads: Uploads) -> bool:
 def _load(uploads: Uploads, data: bytes, name: str, stored: Any) -> tuple[Any, Any]:
     """For `data-source` and `data-plate`. A map of the loaded plate is taken as that, wherever it was dropped."""
     with suppress(ValueError):
-        if len(data) < _LARGEST_MAP and "well" in (source := LoadedFile.of(stored)).read(uploads).labels:
+        source = LoadedFile.of(stored)
+        if len(data) < _LARGEST_MAP and "well" in source.read(uploads).labels:
             labels = plate.map_for(source, uploads, data, name)
             if _is_no_table(data, uploads):
                 return no_update, labels

@@ -72,7 +72,9 @@ def layout() -> list[Node]:
 def _notes(source: LoadedFile, reading: "Reading | None", lines: str) -> list[Any]:
     if reading is None:
         return [html.P(f"“{source.name}” could not be read as it stands. The next step says why."), html.Pre(lines)]
-    said = [f"Recognised the format: {reading.export}."] * bool(reading.export) + reading.notes
+    said = list(reading.notes)
+    if reading.export:
+        said.insert(0, f"Recognised the format: {reading.export}.")
     return [html.P(source.about, className="warning"), html.Ul(*map(html.Li, said))]
 
 
@@ -97,8 +99,9 @@ def _figure(source: LoadedFile, reading: "Reading | None") -> tuple[theme.Figure
     if reading.choices.kind == "positions":
         return measurements.positions(reading.table, LENGTHS.get(reading.unit or "", "")), {}
     table = reading.table[reading.table["series"].isin(source.only)] if source.only else reading.table
-    title, unit = QUANTITIES[reading.quantity].title.lower(), reading.value_unit
-    title += f" ({unit})" * bool(unit and reading.quantity != "confluence")
+    title = QUANTITIES[reading.quantity].title.lower()
+    if reading.value_unit and reading.quantity != "confluence":
+        title += f" ({reading.value_unit})"
     groups, colours = _colours(reading)
     of_series = {series: colour for name, colour in colours.items() for series in groups[name]}
     if reading.choices.kind == "profiles":
@@ -109,18 +112,23 @@ def _figure(source: LoadedFile, reading: "Reading | None") -> tuple[theme.Figure
 def _show(source: LoadedFile, uploads: Uploads, before: Any) -> Values:
     from cellweb.measurements import DataError, Outline, Question
 
-    unmapped, reading, outline, map_problem = None, None, Outline(), ""
+    unmapped = reading = None
+    outline = Outline()
+    map_problem = ""
     before = before if isinstance(before, dict) and before.get("key") == source.key else {}
     try:
         reading = unmapped = source.read_unmapped(uploads)
-        outline, settled, doubts = reading.outline, reading.choices.model_dump(), questions.doubts(source, reading)
+        outline = reading.outline
+        settled = reading.choices.model_dump()
+        doubts = questions.doubts(source, reading)
         reading = source.mapped(unmapped)
     except ValueError as error:
         if unmapped:
             map_problem = cause_of(error)
         else:
             refusal = error if isinstance(error, DataError) else DataError(cause_of(error))
-            outline, doubts = refusal.outline, [Question(cause_of(error), refusal.choice or "", tuple(refusal.options))]
+            outline = refusal.outline
+            doubts = [Question(cause_of(error), refusal.choice or "", tuple(refusal.options))]
             likely = "positions" if refusal.choice in corrections.POSITIONS else before.get("kind", "curves")
             settled = {"kind": source.corrections.get("kind") or likely}
     # A doubt that has buttons needs no control; a refusal marks its own either way.

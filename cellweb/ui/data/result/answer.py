@@ -63,7 +63,8 @@ def _figure(part: str, title: str, picker: Node) -> Node:
 
 
 def layout() -> Node:
-    name, quiet = JOB.id, {"size": "xs", "variant": "default"}
+    name = JOB.id
+    quiet = {"size": "xs", "variant": "default"}
     result = html.Div(
         html.Div(id=name("findings"), role="status"),
         html.Div(
@@ -116,14 +117,16 @@ def _drug(answer: "Answer", view: Any) -> "DoseResponse | None":
 
 
 def _offering(part: str, labels: dict[str, str], picked: str) -> Values:
-    offered, shown = forms.options({name: label[:60] for name, label in labels.items()}), labels.get(picked, "")[:60]
+    offered = forms.options({name: label[:60] for name, label in labels.items()})
+    shown = labels.get(picked, "")[:60]
     return {f"{part}s": offered, f"{part}_shown": shown, f"{part}_display": None if len(offered) > 1 else "none"}
 
 
 def _draw(uploads: Uploads, status: Any, view: Values) -> Values:
     from cellweb.fitting.report.answers import Answer
 
-    fit, answer = status.experiment, Answer(status.experiment)
+    fit = status.experiment
+    answer = Answer(fit)
     try:
         loaded = selection.identity(selection.curves_of(corrections.current(view), uploads, view))
     except ValueError:
@@ -131,17 +134,19 @@ def _draw(uploads: Uploads, status: Any, view: Values) -> Values:
     drawn: Values = {"comparison": None, "hidden": True, "no_details": True}
     if loaded != selection.identity(fit.problem.curves):
         return drawn | {"figure": theme.empty("The measurements have changed<br>since the last fit. Fit again.")}
-    condition, several = _picked(fit.conditions, view["condition"]), len(fit.conditions) > 1
+    condition = _picked(fit.conditions, view["condition"])
+    several = len(fit.conditions) > 1
     alone = several and (len(fit.problem.targets) > 1 or view["condition"] == condition)
     together = {NONE: "all conditions"} if several and len(fit.problem.targets) == 1 else {}
     drawn |= _offering("condition", together | {name: name for name in fit.conditions}, condition if alone else NONE)
-    drawn |= {"figure": answer.curves_figure(condition if alone else None)}
-    drawn |= {"figure_title": "The fit" + f" of {quoted(condition)}" * alone}
+    drawn["figure"] = answer.curves_figure(condition if alone else None)
+    drawn["figure_title"] = f"The fit of {quoted(condition)}" if alone else "The fit"
     # Early rounds would give verdicts that later ones take back, so only the band is shown meanwhile.
     if status.state == "running" or not fit.outcomes:
         return drawn
     comparisons = _comparisons(answer)
-    if shown := comparisons.get(name := _picked(comparisons, view["view"])):
+    name = _picked(comparisons, view["view"])
+    if shown := comparisons.get(name):
         drawn["comparison"] = answer.conditions_figure(shown) if isinstance(shown, str) else answer.dose_figure(shown)
         drawn["comparison_title"] = "The conditions side by side" if isinstance(shown, str) else "Dose–response"
     return (
@@ -174,14 +179,19 @@ def _playing(fit: Any, model: Model) -> Model:
 
 def _use_rates(fit: Any, chosen: Any) -> tuple[Model, str, Values]:
     """The model, what to say of it, and the overlay."""
-    problem, condition = fit.problem, _picked(fit.conditions, chosen)
-    model, say = fit.fitted_model(condition), "This is one run at the fitted rates"
-    say += f" of {quoted(condition)}" * (len(fit.conditions) > 1)
+    problem = fit.problem
+    condition = _picked(fit.conditions, chosen)
+    model = fit.fitted_model(condition)
+    say = "This is one run at the fitted rates"
+    if len(fit.conditions) > 1:
+        say += f" of {quoted(condition)}"
     if problem.curves.are_profiles:
         return model, f"{say}, from the first profile.", {}
     shift = float(f"{problem.setup.shift / problem.curves.time_scale(model):.12g}")
     circles = overlay.of_fit(fit, condition, shift)
-    say += ", with the measurements as circles" * bool(circles) + "." + f" Its time 0 is their {shift:g}." * bool(shift)
+    say += ", with the measurements as circles." if circles else "."
+    if shift:
+        say += f" Its time 0 is their {shift:g}."
     return model, say, circles
 
 
@@ -216,11 +226,16 @@ def register(app: Dash, services: Services, uploads: Uploads) -> None:
 
         if not (rates or drug):
             raise PreventUpdate
-        if not (status := services.jobs.status(ticket)) or not isinstance(fit := status.experiment, Fit):
+        status = services.jobs.status(ticket)
+        if not status or not isinstance(status.experiment, Fit):
             return no_update, no_update, GONE
+        fit = status.experiment
         try:
-            if ctx.triggered_id == name("drug") and (found := _drug(answer := Answer(fit), view)):
-                (model, say), circles = answer.with_drug(found), Values()
+            answer = Answer(fit)
+            response = _drug(answer, view) if ctx.triggered_id == name("drug") else None
+            if response:
+                model, say = answer.with_drug(response)
+                circles = Values()
             else:
                 model, say, circles = _use_rates(fit, condition)
         except ValueError as error:

@@ -60,13 +60,20 @@ def _loaded_curves(record: "FitRecord", uploads: Uploads, page: Values) -> "Curv
     return curves
 
 
+def _start_of(record: "FitRecord") -> str:
+    if "density" in record.vary:
+        return "density"
+    return "first" if record.from_first_count else "model"
+
+
 def reopen(job: JobControls, services: Services, uploads: Uploads, record: Any, page: Values) -> Reopened:
     from cellweb.experiments.ensembles import Ensemble
     from cellweb.fitting.fit import QUICK
     from cellweb.fitting.records import fit_of, fit_record
 
     record = fit_record(record)
-    model, data = files.from_document(record.model), record.data
+    model = files.from_document(record.model)
+    data = record.data
     services.jobs.check(Ensemble(model, 1, 1, 2))  # preparing a fit already lays out a lattice
     curves = _own_curves(record) if record.measurements else _loaded_curves(record, uploads, page)
     fit = fit_of(record, replace(curves, by=data.by, matches=data.matches))
@@ -80,7 +87,7 @@ def reopen(job: JobControls, services: Services, uploads: Uploads, record: Any, 
     source = corrections.corrected(source, "by", list(data.by) or [NONE])
     values |= {f"data-{name}": exactly(size) if (size := getattr(data, name)) else "" for name in ("full", "scale")}
     values |= {
-        job.id("from"): "density" if "density" in record.vary else "first" if record.from_first_count else "model",
+        job.id("from"): _start_of(record),
         job.id("effort"): "quick" if fit.rounds[0] == QUICK else "thorough",
         job.id("seed"): str(fit.seed),
     }

@@ -48,9 +48,12 @@ def _make(services: Services, uploads: Uploads, source: LoadedFile, page: Values
     chosen = page["rates"] if isinstance(page["rates"], list) else []
     rates = [name for name in chosen if name in (NONE, *found.fittable)] or found.rates
     varied = [Variable("rate", name) for name in rates if name != NONE]
-    if not (varied := varied + [Variable("density")] * (page["from"] == "density")):
+    if page["from"] == "density":
+        varied.append(Variable("density"))
+    if not varied:
         raise ValueError("Choose a rate to fit, under More options.")
-    seed, candidates = arguments.whole("The seed", page["seed"], 0), QUICK if page["effort"] == "quick" else CANDIDATES
+    seed = arguments.whole("The seed", page["seed"], 0)
+    candidates = QUICK if page["effort"] == "quick" else CANDIDATES
     with services.slow_work.turn(found.curves.table.size > LARGE_TABLE):
         fit = Fit(found.model, found.curves, varied, seed, None, page["from"] != "model", candidates)
         fit.digest()  # it reads all the measurements, and the fit keeps that part
@@ -95,7 +98,8 @@ def register(app: Dash, services: Services, uploads: Uploads) -> None:
 
         if not clicks:
             raise PreventUpdate
-        if not (status := services.jobs.status(ticket)) or not isinstance(status.experiment, Fit):
+        status = services.jobs.status(ticket)
+        if not status or not isinstance(status.experiment, Fit):
             return [no_update, no_update, GONE]
         try:
             source = corrections.corrected(corrections.current(page), "by", _apart(status.experiment))

@@ -42,23 +42,31 @@ def _drawn(curves: "Curves", table: Any, model: Model, one_cell: float | None, s
     """For `data-overlay`: the `table`, which is part of the curves. `shift` is their time at which the model starts."""
     from cellweb.fitting.data.scales import power_of
 
-    if not (unit := curves.whole or one_cell or (curves.quantity == "count")):
+    unit = curves.whole or one_cell
+    if not unit and curves.quantity != "count":
         raise ValueError("The live run counts cells. Give what a full dish or one cell reads, or fit that first.")
     power = power_of(curves.quantity, model)
-    values = table["value"] ** power * ((100 if curves.whole else 1) / unit**power)
-    told = ["The curves are drawn on the live population figure and on ensembles."]
-    told += ["There are many series, so their mean is drawn."] * (table["series"].nunique() > MOST_SERIES)
-    told += ["A full dish is drawn as a full lattice."] * bool(curves.whole)
-    told += [f"The model's time 0 is the data's {shift:g}."] * bool(shift)
+    values = table["value"] ** power * ((100 if curves.whole else 1) / (unit or 1) ** power)
     series = few_series(table.assign(time=table["time"] - shift, value=values))
-    told += ["Long curves are thinned."] * (len(table) > MOST_MARKERS and table["series"].nunique() <= MOST_SERIES)
+
+    is_averaged = table["series"].nunique() > MOST_SERIES
+    told = ["The curves are drawn on the live population figure and on ensembles."]
+    if is_averaged:
+        told.append("There are many series, so their mean is drawn.")
+    if curves.whole:
+        told.append("A full dish is drawn as a full lattice.")
+    if shift:
+        told.append(f"The model's time 0 is the data's {shift:g}.")
+    if len(table) > MOST_MARKERS and not is_averaged:
+        told.append("Long curves are thinned.")
     about = {"of": selection.identity(curves), "told": " ".join(told)}
     return {"series": series, "percent": bool(curves.whole), "unit": curves.unit} | about
 
 
 def of_fit(fit: Any, condition: str, shift: float) -> Values:
     """The cells that were measured under one condition, at the scale that was fitted if none was given."""
-    problem, curves = fit.problem, fit.problem.curves
+    problem = fit.problem
+    curves = problem.curves
     own = [name for name, m in problem.matches.items() if m.condition == condition and m.target.kind != "chemical"]
     scale = next((each.estimate for each in fit.estimates() if not each.variable), curves.scale)
     table = curves.table[curves.table["series"].isin(own)]
@@ -78,12 +86,14 @@ def register(app: Dash, uploads: Uploads) -> None:
     )
     def follow(page: Values, overlay: Any) -> list[Any]:
         """An overlay follows corrections, and goes when its curves do."""
-        asked, is_on = ctx.triggered_id == "data-overlay-on" and page["on"], isinstance(overlay, dict) and overlay
+        asked = ctx.triggered_id == "data-overlay-on" and page["on"]
+        is_on = isinstance(overlay, dict) and overlay
         if (ctx.triggered_id == "data-overlay-off" and page["off"]) or not (asked or is_on):
             return [{}, "", no_update]
         kind = None
         with suppress(ValueError):
-            kind = (source := corrections.current(page)).read(uploads).choices.kind
+            source = corrections.current(page)
+            kind = source.read(uploads).choices.kind
         if kind != "curves":
             return [{}, "", no_update]
         try:

@@ -53,7 +53,8 @@ def layout() -> Node:
 
 
 def _positions(source: LoadedFile, uploads: Uploads) -> "Reading":
-    if (reading := source.read(uploads)).choices.kind != "positions":
+    reading = source.read(uploads)
+    if reading.choices.kind != "positions":
         raise ValueError("This file holds growth curves. Seeding needs cell positions.")
     return reading
 
@@ -71,7 +72,8 @@ def register(app: Dash, uploads: Uploads) -> None:
         from cellweb.measurements.positions.seeding import suggested_diameter
 
         try:
-            reading, model = _positions(LoadedFile.of(stored), uploads), forms.current_model(document)
+            reading = _positions(LoadedFile.of(stored), uploads)
+            model = forms.current_model(document)
         except ValueError:
             raise PreventUpdate from None
         diameter, why = suggested_diameter(model, reading)
@@ -99,7 +101,8 @@ def register(app: Dash, uploads: Uploads) -> None:
         if not clicks:
             raise PreventUpdate
         try:
-            reading, model = _positions(corrections.current(page), uploads), forms.current_model(document)
+            reading = _positions(corrections.current(page), uploads)
+            model = forms.current_model(document)
             typed = forms.typed(page["diameter"], None) or suggested_diameter(model, reading)[0]
             as_type = page["as-type"] if page["as-type"] in model.type_names else None
             diameter = arguments.number("The cell diameter", typed)

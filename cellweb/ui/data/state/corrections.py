@@ -122,7 +122,8 @@ def corrected(source: LoadedFile, name: str, value: Any) -> LoadedFile:
 
 def current(page: Values) -> LoadedFile:
     """From the values of STATES: the stored source, with whatever its controls were changed to since they were set."""
-    source, shown = LoadedFile.of(page["source"], page["plate"]), page.get("shown")
+    source = LoadedFile.of(page["source"], page["plate"])
+    shown = page.get("shown")
     if isinstance(shown, dict) and shown.get("key") == source.key and isinstance(shown.get("values"), list):
         for name, before, now in zip(LABELS, shown["values"], page["controls"], strict=False):
             if (now or None) != (before or None):
@@ -160,22 +161,30 @@ def properties(
     labels = [str(name) for name in reading.labels if reading.labels[name].nunique() > 1] if reading else []
     found: Values = {"value": [], "data": [], "placeholder": [], "display": [], "error": []}
     for name in LABELS:
-        value, offered = source.corrections.get(name, settled.get(name)), _offered(name, outline, series, labels)
+        value = source.corrections.get(name, settled.get(name))
+        offered = _offered(name, outline, series, labels)
         blank: Any = f"all {len(series):,}" if name == "only" else _BLANKS.get(name, "not given")
         if name in _SEVERAL:
             value = [value] if isinstance(value, str) else list(value or [])
             if name not in source.corrections and len(value) > _MOST_PILLS:
-                value, blank = [], f"{len(value):,} columns"
+                blank = f"{len(value):,} columns"
+                value = []
             offered = offered | _same(text for text in value if text not in offered)
         elif name in _TYPED:
             value = "" if value is None else str(value)
-        elif (value := NONE if value == "" else value) is not None:
+        elif value is not None:
+            value = NONE if value == "" else value
             offered = offered | {str(value): offered.get(str(value), str(value))}
         foreign = name in _FOREIGN.get(str(settled["kind"]), ())
         idle = name in (*_PARTS, "only", "by") and len(offered) < 2 and name not in source.corrections
         hidden = (foreign or idle) and name not in asked
-        blank = no_update if name == "by" else "" if value else blank  # `description` knows what it would be
-        row = value, options(offered), blank, "none" if hidden else None, name in asked
-        for key, part in zip(found, row, strict=True):
-            found[key].append(part)
+        if name == "by":
+            blank = no_update  # `description` knows what it would be
+        elif value:
+            blank = ""
+        found["value"].append(value)
+        found["data"].append(options(offered))
+        found["placeholder"].append(blank)
+        found["display"].append("none" if hidden else None)
+        found["error"].append(name in asked)
     return found

@@ -60,7 +60,8 @@ class _Recent:
             self._entries[key] = value, size + MEGABYTE // 8
             excess = sum(size for _, size in self._entries.values()) - limits().max_memory_mb * MEGABYTE // 32
             while excess > 0 and len(self._entries) > 1:
-                excess -= self._entries.popitem(last=False)[1][1]
+                _, (_, freed) = self._entries.popitem(last=False)
+                excess -= freed
 
     def forget(self, unwanted: Callable[[str], bool]) -> None:
         """`unwanted` is asked of each file's key."""
@@ -125,7 +126,10 @@ class Uploads:
     def _read(self, key: str, name: str, choices: "Choices") -> Any:
         from cellweb.measurements import DataError, read
 
-        if (data := self._recent.get((key,))) is None and (data := self._cache.get(key)) is None:
+        data = self._recent.get((key,))
+        if data is None:
+            data = self._cache.get(key)
+        if data is None:
             raise ValueError(_GONE)
         with self.turn_for(data):
             if found := self._recent.get((key, choices)):
@@ -136,7 +140,8 @@ class Uploads:
                 found = pickle.loads(pickle.dumps(read(data, name, choices)))
                 size = int(found.table.memory_usage(deep=True).sum())
             except DataError as error:
-                found, size = copy.copy(error), 0
+                found = copy.copy(error)
+                size = 0
             outline = found.outline
             size += 150 * (len(outline.columns) + len(outline.images) + len(outline.frames))
             self._recent.put((key, choices), found, size)
