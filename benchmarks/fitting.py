@@ -108,7 +108,8 @@ def by_type(random):
 
 def by_scale(random):
     """Optical densities, with a noise of the instrument's own on top."""
-    rates, scale = {"division": random.uniform(0.8, 1.4)}, random.uniform(0.001, 0.002)
+    rates = {"division": random.uniform(0.8, 1.4)}
+    scale = random.uniform(0.001, 0.002)
     table = counted(random, culture(**rates), 10)
     values = (table["value"] * scale + 0.005 * random.standard_normal(len(table))).clip(0)
     return culture, rates, Curves(table.assign(value=values), quantity="optical-density"), {"scale": scale}
@@ -126,7 +127,9 @@ def plate(random, model, rates, until, dishes):
 
 def by_condition(random):
     """Six doses in three wells each. Every dose's rate counts, and so does the half-effect dose."""
-    top, half, hill = random.uniform(0.6, 1.4), np.exp(random.uniform(np.log(15), np.log(60))), random.uniform(1, 2)
+    top = random.uniform(0.6, 1.4)
+    half = np.exp(random.uniform(np.log(15), np.log(60)))
+    hill = random.uniform(1, 2)
     rates = {dose: top / (1 + (dose / half) ** hill) for dose in (0, 3, 10, 30, 100, 300)}
     truths = {(f"{dose} nM", "division rate"): rate for dose, rate in rates.items()}
     return (
@@ -146,7 +149,8 @@ def by_place(random):
         parts = {"lattice": {"size": [36, 16]}, "seeding": [{"put": "cell", "fraction": 0.4}, scratch]}
         return culture(division=division, movement=movement) | parts | {"units": {"time": "hours", "cell_diameter": 20}}
 
-    rates, rows = {"division": random.uniform(0.03, 0.06), "movement": random.uniform(1, 3)}, []
+    rates = {"division": random.uniform(0.03, 0.06), "movement": random.uniform(1, 3)}
+    rows = []
     for dish in range(3):
         run = Simulation(cellweb.load(model(**rates)), int(random.integers(10**9)), "auto")
         for hours in (0.0, 12.0, 24.0, 36.0):
@@ -207,7 +211,8 @@ def speed(workers):
         began = time.perf_counter(), time.process_time()
         fit = fitted(*given, workers)
         Answer(fit).headlines()
-        seconds, processor = time.perf_counter() - began[0], time.process_time() - began[1]
+        seconds = time.perf_counter() - began[0]
+        processor = time.process_time() - began[1]
         print(f"{name}: {seconds:.1f} s (target: {target} s), {processor:.1f} processor seconds, {fit.done:,} runs")
         return seconds <= target
 

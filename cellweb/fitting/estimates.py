@@ -9,7 +9,7 @@ import numpy as np
 from cellweb.experiments.variables import Variable
 from cellweb.fitting.data.observations import Array
 from cellweb.fitting.inference.outcomes import Outcome
-from cellweb.fitting.problem import fields
+from cellweb.fitting.problem import parameters
 from cellweb.fitting.problem.parameters import DENSITY, name_of
 from cellweb.fitting.problem.problem import Problem
 from cellweb.fitting.wording import WIDEST, four_figures, rounded, under, with_interval, with_unit
@@ -102,7 +102,7 @@ def _interval(problem: Problem, variable: Variable | None, draws: Array, bounds:
     logs = np.quantile(draws, [0.025, 0.5, 0.975])
     power = 1 if variable else problem.scale.power
     sizes = [four_figures(math.exp(log / power)) for log in logs]
-    sign = fields.sign(variable, problem.model)
+    sign = parameters.sign(variable, problem.model)
     low, median, high = sorted(sign * size for size in sizes)
 
     # A density cannot be more than 1, nor a dish less full than it was seen, so those ends are not the search's.

@@ -58,7 +58,8 @@ class Measured:
             notes.append(scale.note)
 
         cultures = self.table.groupby("condition")["culture"].nunique()
-        fewest, most = cultures.min(), cultures.max()
+        fewest = cultures.min()
+        most = cultures.max()
         if curves.by:
             replicates = f"{most:,} replicates" if most > 1 else "1 replicate"
             if fewest < most:

@@ -14,7 +14,7 @@ from cellweb.experiments.execution.pools import Interrupted
 from cellweb.experiments.variables import Variable
 from cellweb.fitting.data.matching import Target
 from cellweb.fitting.data.observations import Array
-from cellweb.fitting.problem import fields
+from cellweb.fitting.problem import parameters
 from cellweb.fitting.problem.clumps import Clumps
 from cellweb.fitting.problem.patterns import OPENING
 from cellweb.fitting.problem.starts import Start, with_cells
@@ -67,10 +67,10 @@ class Candidates:
         settings = self.settings
         rates = {}
         for variable, value in zip(self.varied, settings.rates[number].tolist(), strict=True):
-            if fields.is_of_field(variable):
-                model = fields.applied(variable, model, value)
-            else:
+            if variable.kind == "rate":
                 rates[variable.name] = value
+            else:
+                model = parameters.applied(variable, model, value)
         opening = OPENING.model_copy(update={"rates": rates})
         model = model.model_copy(update={"schedule": [opening, *model.schedule]})
 

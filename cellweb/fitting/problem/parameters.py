@@ -1,12 +1,22 @@
 """Which numbers of a model can be fitted, over what range they are searched, and what they are called."""
 
 from cellweb.experiments.variables import Variable, variables
-from cellweb.fitting.problem import fields
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST, quoted
 
 MOST_VARIED = 6
 DENSITY = Variable("density")
+# Where a number's own label would read badly in a sentence.
+_NAMES = {
+    "rate": "the rate of {name}",
+    "edge": "the amount of {name} at the edge",
+    "chemotaxis": "the strength of chemotaxis in {name}",
+}
+
+
+def _searched_multiple(variable: Variable) -> float:
+    """The multiple of its value up to which the table of numbers has it searched. Rates have a rule of their own."""
+    return variable.number.fitted_up_to if variable.number else 0
 
 
 def check(model: Model, varied: list[Variable], needed: list[str]) -> None:
@@ -17,7 +27,7 @@ def check(model: Model, varied: list[Variable], needed: list[str]) -> None:
     if DENSITY not in available and not needed:
         raise ValueError("This model has no cells to compare with the measurements. Add a reaction of cells.")
     for index, variable in enumerate(varied):
-        can_be_fitted = variable.kind in ("rate", "density") or fields.is_of_field(variable)
+        can_be_fitted = variable.kind in ("rate", "density") or _searched_multiple(variable) > 0
         if not can_be_fitted or variable not in available:
             raise ValueError(f"{quoted(variable.label)} cannot be fitted. Choose the model's rates, or its density.")
         if variable.kind == "rate" and variable.name not in needed:
@@ -33,8 +43,9 @@ def searched(variable: Variable, model: Model, duration: float, room: float) -> 
     """The lowest and highest value, given the experiment's `duration` and the seeding's `room` for cells."""
     if variable == DENSITY:
         return 0.5 / room, 1
-    if fields.is_of_field(variable):
-        return fields.searched(variable, model)
+    if multiple := _searched_multiple(variable):
+        size = abs(variable.value_in(model)) or 1
+        return size / 100, min(variable.largest, size * multiple)
     reaction = model.reactions[model.reaction_names.index(variable.name)]
     once = 1 / duration  # the rate of one event for each cell in the experiment
     present = reaction.rate or once
@@ -46,12 +57,22 @@ def searched(variable: Variable, model: Model, duration: float, room: float) -> 
     return lowest, min(LARGEST, highest)
 
 
+def sign(variable: Variable | None, model: Model) -> int:
+    """A fit is of logarithms, so a number keeps the sign that it has in the model."""
+    if variable and variable.least < 0 and variable.value_in(model) < 0:
+        return -1
+    return 1
+
+
+def applied(variable: Variable, model: Model, size: float) -> Model:
+    return variable.applied(model, sign(variable, model) * size)
+
+
 def name_of(variable: Variable | None) -> str:
     """None stands for the scale."""
     if not variable:
         return "the value of one cell on the lattice"
-    if fields.is_of_field(variable):
-        return fields.name_of(variable)
-    if variable.kind == "rate":
-        return f"the rate of {quoted(variable.name)}"
-    return "the initial density"
+    if not variable.number:
+        return "the initial density"
+    words = _NAMES.get(variable.kind, f"the {variable.number.label}")
+    return words.format(name=quoted(variable.name), other=quoted(variable.other))

@@ -17,7 +17,7 @@ from cellweb.fitting.data.measured import Measured
 from cellweb.fitting.data.observations import Array, Mask, tidy
 from cellweb.fitting.data.scales import Scale
 from cellweb.fitting.data.transform import Transform
-from cellweb.fitting.problem import fields, parameters
+from cellweb.fitting.problem import parameters
 from cellweb.fitting.problem.candidates import Readout, Settings
 from cellweb.fitting.problem.clumps import Clumps
 from cellweb.fitting.problem.influence import influential, with_only
@@ -288,7 +288,7 @@ class Problem(ABC):
             point = self.bounds[0]  # for the kind's own parameters alone
         else:
             for variable, value in zip(self.varied, np.exp(point), strict=False):
-                model = fields.applied(variable, model, tidy(value))
+                model = parameters.applied(variable, model, tidy(value))
         if not self.start.targets:
             return model
 

@@ -1,11 +1,14 @@
 """A diffusion, an edge and a strength of chemotaxis are fitted as rates are."""
 
+from dataclasses import replace
+
 import pytest
 
 import cellweb
 from cellweb.experiments.variables import find_variable
 from cellweb.fitting.data.curves import Curves
 from cellweb.fitting.report.answers import Answer
+from cellweb.model import numbers
 from tests.fitting.making import allows, culture, fitted, measured
 
 
@@ -47,3 +50,19 @@ def test_the_true_value_is_found_and_put_into_the_model(name, model, start, trut
     assert fit.table().to_numpy().tolist() == [[name, found.estimate, found.low, found.high]]
     made, wanted = fit.fitted_model(), cellweb.load(model(found.estimate))
     assert (made.species, made.reactions) == (wanted.species, wanted.reactions)
+
+
+def test_the_table_of_numbers_alone_says_what_else_can_be_fitted(monkeypatch):
+    def dosed(amount):
+        model = culture(0, 1, cells=800, species=[{"name": "drug", "initial": amount}])
+        model["reactions"][1]["modifiers"] = [{"species": "drug", "effect": "activates", "half": 1000}]
+        return cellweb.load(model)
+
+    curves = Curves(measured(dosed(500), 3))
+    varied = [find_variable(dosed(200), "initial_drug")]
+    with pytest.raises(ValueError, match="cannot be fitted"):
+        fitted(dosed(200), curves, varied)
+    monkeypatch.setitem(numbers.NAMED, "amount", replace(numbers.AMOUNT, fitted_up_to=10))
+    [found] = fitted(dosed(200), curves, varied).estimates()
+    assert allows(found, 500)
+    assert found.verdict.startswith("The initial “drug” is")
