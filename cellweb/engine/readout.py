@@ -47,10 +47,11 @@ class Readout:
 
     @property
     def events(self) -> int:
+        """So far, tallied ones included."""
         now = self.dish.now
-        return now.events + (
-            now.tallied + int(tallies.looked_up(self.dish, self.time)["events"].sum()) if now.tallies else 0
-        )
+        if not now.tallies:
+            return now.events
+        return now.events + now.tallied + int(tallies.looked_up(self.dish, self.time)["events"].sum())
 
     @property
     def hops(self) -> int:
@@ -109,9 +110,10 @@ class Readout:
         now, rules = self.dish.now, self.dish.state.rules
         if (tallied := tallies.latest_event(self.dish, self.time)) and tallied[0] >= self._event_time:
             return Event(*tallied, None, None)
-        if not now.events:
+        if not (now.events or now.tallied):
             return None
-        site = self.dish.layout.site(now.last_site) if rules["cell"][now.last_rule] else None
+        has_site = rules["cell"][now.last_rule] and now.last_site != codes.NOWHERE
+        site = self.dish.layout.site(now.last_site) if has_site else None
         moved = rules["has_target"][now.last_rule]
         return Event(self._event_time, now.last_rule, site, self.dish.layout.site(now.last_target) if moved else None)
 

@@ -21,13 +21,17 @@ class _Progress:
     def __init__(self, change: Change) -> None:
         self.next_time = change.at  # infinity if it has no more, or waits for a threshold alone
         self.time = -math.inf  # of its latest turn
+        self.passed = 0  # how many of its times have come
         self.waiting = False  # it has a turn at this instant
         self.acted = False  # at this instant
         self.met = False  # its threshold, when that was last looked at
 
 
 class Schedule:
-    """An instant is a time at which entries act, with no event between them. None acts twice in one."""
+    """An instant is a time at which entries act, with no event between them. None acts twice in one.
+
+    So repeats that are closer together than rounding get an instant each, even where they have the very same time.
+    """
 
     def __init__(self, model: Model) -> None:
         self.adopt(model)
@@ -64,13 +68,16 @@ class Schedule:
         pairs = zip(self._recurring, self._progress, strict=True)
         return None if self.applied < len(self._single) else [c for (_, c), p in pairs if p.next_time < math.inf]
 
+    def begin_instant(self, time: float, events: int) -> None:
+        self._instant = time, events
+        for progress in self._progress:
+            progress.waiting = progress.acted = False
+
     def take(self, time: float, events: int, is_met: IsMet) -> tuple[Change, float] | None:
         """The first entry, as written, that is due in the present state, with its own time. It counts as done."""
         latest = time * (1 + self.rounding)
         if events != self._instant[1] or time > self._instant[0] * (1 + self.rounding):
-            self._instant = time, events
-            for progress in self._progress:
-                progress.waiting = progress.acted = False
+            self.begin_instant(time, events)
         due = [number for number in range(len(self._recurring)) if self._is_due(number, time, is_met)]
         position, single = self._single[self.applied] if self.applied < len(self._single) else (0, None)
         if single and single.at <= latest and not (due and self._recurring[due[0]][0] < position):
@@ -82,16 +89,18 @@ class Schedule:
         change, progress = self._recurring[due[0]][1], self._progress[due[0]]
         progress.acted = True
         self.acted += 1
-        self.turns += not change.is_timed
+        if not change.is_timed:  # the others' turns are counted as their times come
+            self.turns += 1
         self.log = [*self.log[1 - MOST_LOGGED :], (progress.time, due[0])]
         return change, progress.time
 
     def _is_due(self, number: int, time: float, is_met: IsMet) -> bool:
         change, progress = self._recurring[number][1], self._progress[number]
         met = change.when is None or is_met(change.when)
-        if progress.next_time <= time * (1 + self.rounding):
+        if progress.next_time <= time * (1 + self.rounding) and not progress.waiting:
             progress.time = progress.next_time
-            progress.next_time = change.time_after(max(time, progress.time) * (1 + self.rounding))
+            progress.passed += 1
+            progress.next_time = change.time_of_turn(progress.passed)
             progress.waiting = True
             self.turns += 1
         elif not change.is_timed and met and not progress.met:
@@ -114,4 +123,5 @@ class Schedule:
         self.log = [(time, int(number)) for time, number in saved["log"].tolist()]
         for progress, values in zip(self._progress, saved["progress"].tolist(), strict=True):
             progress.next_time, progress.time = values[:2]
-            progress.waiting, progress.acted, progress.met = map(bool, values[2:])
+            progress.passed = int(values[2])
+            progress.waiting, progress.acted, progress.met = map(bool, values[3:])

@@ -151,9 +151,12 @@ class Simulation(Readout):
         return True, now.samples
 
     def _cut_short(self) -> str | None:
-        if self.schedule.turns > max(MOST_TURNS, self.dish.now.events) and not self._within_instant:
+        if not self._within_instant and self._has_too_many_turns():
             return "schedule_limit"
         return "lattice_limit" if self._outgrown else None
+
+    def _has_too_many_turns(self) -> bool:
+        return self.schedule.turns > MOST_TURNS and self.schedule.turns > self.events
 
     def _run_kernel(
         self, until: float, times: NDArray[Any], rows: NDArray[Any], flat: NDArray[Any], budget: int
@@ -190,6 +193,10 @@ class Simulation(Readout):
             return True
         if not self.schedule.recurs:
             return False
+        if self.schedule.next_time <= self.time and not self._has_too_many_turns():  # a repeat with the same time
+            self.schedule.begin_instant(self.time, self.dish.now.events)
+            self._within_instant = True
+            return True
         self._within_instant = False
         self.dish.watch(self.model.stop.when, self.schedule.thresholds())
         if signal == codes.THRESHOLD:
@@ -200,13 +207,13 @@ class Simulation(Readout):
         dish, now = self.dish, self.dish.now
         idle = change.recurs and not stalls.would_change(dish, self.in_force, change)
         changed_at, start = self.changed_at, max(self._trial_time(), time if change.is_timed else 0.0)
+        self._keep_last_event()
         tallies.settle(dish, start - now.clock_start, restarts_clock=True)
         self.in_force.apply(change)
         for name, amount in change.amounts.items():
             dish.set_amount(name, amount)
         for name, amount in change.add.items():
             dish.add_amount(name, amount)
-        now.earlier_time = self._event_time
         now.clock_start = start
         now.earlier_change = changed_at if idle else now.clock_start
         now.time = now.last_time = now.last_flow = 0.0
@@ -215,6 +222,14 @@ class Simulation(Readout):
         now.alert = True
         now.stale = max(now.stale, codes.STALE_RATES)
         self._within_instant = self.schedule.recurs
+
+    def _keep_last_event(self) -> None:
+        """The clock and the tallies are about to start afresh, and would forget it."""
+        now = self.dish.now
+        now.earlier_time = self._event_time
+        if (tallied := tallies.latest_event(self.dish, self.time)) and tallied[0] >= now.earlier_time:
+            now.earlier_time, now.last_rule = tallied
+            now.last_site = codes.NOWHERE
 
     def _awaits_schedule(self) -> bool:
         """Whether a run in which no event can happen has a change still to come."""

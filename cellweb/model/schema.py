@@ -314,17 +314,14 @@ class Change(Intervention):
     def sets_start(self) -> bool:
         return self.at == 0 and not self.recurs
 
-    def time_after(self, time: float) -> float:
-        """The first of its times that is later, or infinity."""
-        if time < self.at:
+    def time_of_turn(self, number: int) -> float:
+        """Its first turn is number 0. Infinity if it has no such turn."""
+        if number == 0:
             return self.at
-        if self.every is None or time - self.at >= self.every * (self.times or math.inf):
+        if self.every is None or number >= (self.times or math.inf):
             return math.inf
-        passed = math.floor(min(1e300, (time - self.at) / self.every))
-        repeats = (m for m in range(passed, passed + 3) if m < (self.times or math.inf))
-        times = (float(f"{self.at + m * self.every:.15g}") for m in repeats)  # 0.3, not 0.30000000000000004
-        ended = self.times is not None and passed + 3 >= self.times
-        return next((later for later in times if later > time), math.inf if ended else math.nextafter(time, math.inf))
+        rounded = float(f"{self.at + number * self.every:.15g}")  # 0.3, not 0.30000000000000004
+        return max(self.at, rounded)
 
 
 class Stop(Part):

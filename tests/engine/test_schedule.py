@@ -146,3 +146,41 @@ def test_many_doses_at_once_overflow_and_never_come_out_negative():
     run = cellweb.simulate(model_of(amounts={"A": 0}, schedule=[{"at": 1, "add": {"A": 10**15}}] * 10_000), 2, seed=1)
     assert run.reason == "overflow"
     assert run.table["amount_A"].iloc[-1] > 10**15
+
+
+@pytest.mark.parametrize(("at", "every"), [(1e6, 1e-9), (1e6, 3e-8), (1e6, 5e-324), (1, 1e-14), (1e15, 1)])
+@pytest.mark.parametrize("times", [2, 5, 300])
+def test_repeats_too_close_to_tell_apart_all_act(at, every, times):
+    dose = {"at": at, "every": every, "times": times, "add": {"A": 1}}
+    simulation = started(model_of(amounts={"A": 0}, schedule=[dose]))
+    assert table(simulation, [at / 2, 2 * at])[:, simulation.columns.amounts].tolist() == [[0], [times]]
+
+
+@pytest.mark.parametrize("every", [1e-9, 1e-12])
+def test_repeats_too_close_to_tell_apart_take_turns_and_a_check_uses_up_its_own(every):
+    timing = {"at": 1e6, "every": every, "times": 60}
+    fill = timing | {"add": {"A": 1}}
+    empty = timing | {"when": when("at_least", 3), "amounts": {"A": 0}, "add": {"B": 1}}
+    assert amounts([2e6], fill, empty) == [[0], [20]]
+    assert amounts([2e6], empty, {"at": 1e6 + 1, "amounts": {"A": 3}}) == [[3], [0]]
+
+
+def test_events_go_on_between_repeats_that_differ_only_by_rounding_however_the_run_is_cut():
+    """Molecules flow in at 10⁹ for the 2 × 10⁻⁶ that the doses take, and a threshold has each be an event."""
+    schedule = [
+        {"at": 1e6, "every": 1e-8, "times": 200, "add": {"B": 1}},
+        {"at": 1e6, "rates": {"inflow": 1e9}},
+        {"when": when("at_least", 200, "B"), "rates": {"inflow": 0}},
+    ]
+    stop = {"when": [when("at_least", 10**9)]}
+    document = model_of(INFLOW | {"rate": 0}, amounts={"A": 0, "B": 0}, schedule=schedule, stop=stop)
+    whole, cut = finished(started(document), 2e6), started(document)
+    for number in range(10_000):
+        if cut.advance(2e6, budget=1)[0]:
+            break
+        if number % 5 == 0:  # the slice after a restore only looks at the schedule
+            cut.restore(cut.save())
+    assert cut.observe().tolist() == whole.observe().tolist()
+    made, doses = whole.observe()[whole.columns.amounts]
+    assert doses == 200
+    assert abs(made - 1990) < 5 * np.sqrt(1990)

@@ -122,3 +122,22 @@ def test_too_much_ends_as_an_overflow_at_the_same_moment_however_it_is_sampled(e
     runs = [cellweb.simulate(making(1e14 / each, synthesis={"produces": {"P": each}}), 5, n, SEED) for n in (2, 999)]
     assert [(run.reason, run.end_time) for run in runs] == [("overflow", runs[0].end_time)] * 2
     assert 1e15 < runs[0].table["amount_P"].iloc[-1] == runs[1].table["amount_P"].iloc[-1] < 1.05e15
+
+
+@pytest.mark.parametrize("method", ["auto", "pdm"])
+@pytest.mark.parametrize("entry", [{"add": {"drug": 1}}, {"when": {"at_most": 0}, "add": {"drug": 1}}])
+@pytest.mark.parametrize(("rate", "reason"), [(100, None), (10, "schedule_limit")])
+def test_they_count_against_the_turns_of_a_schedule(rate, reason, entry, method, monkeypatch):
+    """There are five events to a turn, or one to every two."""
+    monkeypatch.setattr("cellweb.engine.simulation.MOST_TURNS", 500)
+    schedule = [{"at": 0, "every": 0.001} | entry]
+    document = making(rate, cells=50, size=(10, 10), amounts={"drug": 0}, schedule=schedule)
+    assert finished(started(document, method), 1).reason == reason
+
+
+def test_the_last_event_is_still_known_after_an_entry_has_acted():
+    for others in ([], [CRAWL]):
+        document = making(1e4, *others, schedule=[{"at": 1, "rates": {"make": 0}}])
+        before = finished(started(document | {"schedule": []}), 1).last_event
+        assert before.reaction == 0
+        assert finished(started(document), 1).last_event == before

@@ -50,10 +50,10 @@ def _written_out(model: Model, until: float) -> tuple[Model, float]:
     """The model with an entry for each repeat, and the time up to which those are complete."""
 
     def repeats(change: Change) -> Iterator[Change]:
-        time = change.at
-        while time <= until:
+        turn = 0
+        while (time := change.time_of_turn(turn)) <= until:
             yield change.model_copy(update={"at": time, "every": None, "times": None})
-            time = change.time_after(time)
+            turn += 1
 
     if not model.recurring:
         return model, until

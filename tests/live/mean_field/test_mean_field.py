@@ -128,6 +128,12 @@ def test_a_chemical_that_blows_up_ends_the_prediction_at_that_time():
     assert curves["time"][-1] == pytest.approx(0.2, rel=0.1)  # A' = A²/2
 
 
+def test_repeats_too_close_to_tell_apart_all_act_on_the_prediction():
+    cull = {"at": 2, "every": 1e-20, "times": 4, "place": [{"put": "empty", "count": 2}]}
+    curves = predicted(files.load(model_of(cells=10, schedule=[cull])), 3)
+    assert (curves["time"][-1], curves["cells"][0][-1]) == (3, pytest.approx(2))
+
+
 def test_a_call_that_is_out_of_time_adds_one_point_and_the_next_goes_on(monkeypatch):
     monkeypatch.setattr(mean_field, "SECONDS_A_CALL", -1)
     model, solver = files.load(model_of(GROWTH, size=(10, 10), cells=10)), MeanField()
