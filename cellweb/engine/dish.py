@@ -231,6 +231,7 @@ class Dish:
         self._lay_out(Layout(self.layout.kind, self.layout.boundaries, origin, size))
         state, start = self.state, 0
         self._now_bytes[:] = saved["now"]
+        self.now.counts_gaps = False  # they are not saved, but counted again
         self._set_journal()
         if self.follower:
             self.follower.restore(saved, self.layout)

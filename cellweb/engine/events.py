@@ -8,6 +8,7 @@ from cellweb.engine.compiler import inlined, rarely
 from cellweb.engine.indexes import cell_lists, class_lists, free_list
 from cellweb.engine.state.alerts import raise_alert, watch
 from cellweb.engine.state.directions import afterwards, step_along
+from cellweb.engine.state.lines import add_gaps
 from cellweb.engine.state.neighbours import first_step, is_cell
 from cellweb.engine.state.records import Rule, State
 
@@ -58,6 +59,8 @@ def put(state: State, index: int, site: int, new: int) -> None:
         free_list.site_changed(state, site, old, new)
     elif index == CLASS_LISTS:
         class_lists.site_changed(state, site, old, new)
+    if rarely(state.now.counts_gaps) and (old == FREE) != (new == FREE):
+        add_gaps(state, site, 1 if new == FREE else -1)
     state.counters[old].value -= 1
     state.counters[new].value += 1
     state.counters[CELLS].value += is_cell(new) - is_cell(old)
@@ -110,6 +113,9 @@ def _move(state: State, index: int, cell: int, site: int, target: int) -> None:
     elif index == CLASS_LISTS:
         class_lists.cell_moved(state, cell, site, target)
     state.grid[target] = cell
+    if rarely(state.now.counts_gaps):
+        add_gaps(state, site, 1)
+        add_gaps(state, target, -1)
 
 
 @inlined

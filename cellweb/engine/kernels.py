@@ -11,6 +11,7 @@ from cellweb.engine.compiler import as_pointers, kernel, routine
 from cellweb.engine.events import put
 from cellweb.engine.indexes.class_lists import class_size
 from cellweb.engine.samplers import auto, local, tallying
+from cellweb.engine.state import lines
 from cellweb.engine.state.neighbours import is_cell, rank_by_room
 from cellweb.engine.state.random_numbers import below, bits
 from cellweb.engine.state.records import State
@@ -72,6 +73,8 @@ def advance(arrays: State, wanted: Samples, horizon: float, budget: int) -> int:
             continue
         trials, events, work = now.trials, now.events, medium.work
         now.sites_looked_at = 0
+        if now.longest_reach >= lines.SHORTEST_REACH or now.counts_gaps:
+            lines.review(state)
         if next_in_medium < now.next_time:
             local.make_trials(state, until, budget)
             budget -= 1 + (medium.work - work) // codes.HOPS_A_TRIAL

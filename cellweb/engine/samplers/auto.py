@@ -36,8 +36,10 @@ def make_trials(state: State, until: float) -> None:
 def refresh(state: State) -> None:
     """Works out what is stale, and draws the next trial's time anew, which memorylessness allows."""
     now = state.now
+    now.longest_reach = 1
     for number in range(now.rules):
         state.rules[number].rate = rate_of(state, state.rules[number])
+        now.longest_reach = max(now.longest_reach, state.rules[number].reach)
     now.known_to_go_on = False
     if now.stale == codes.STALE_SAMPLER or not now.total > SLOWEST:
         before = now.sampler

@@ -8,6 +8,7 @@ import numpy as np
 from cellweb.engine import codes
 from cellweb.engine.state.groups import GROUP_SIZE, GroupTables
 from cellweb.engine.state.layout import Layout
+from cellweb.engine.state.lines import lines_of
 from cellweb.engine.state.records import (
     AmountChange,
     Counter,
@@ -15,6 +16,7 @@ from cellweb.engine.state.records import (
     Factor,
     Group,
     JournalEntry,
+    Lines,
     Now,
     Partition,
     Rule,
@@ -55,13 +57,16 @@ def build_state(model: Model, method: str, tables: RuleTables, voxels: Voxels | 
         eta=tables.eta,
         unbounded="unbounded" in model.lattice.boundaries,
         keeps_slots=any(rule.displaces or (rule.in_medium and rule.cell) for rule in tables.rules),
+        pushes=any(reaction.reach for reaction in model.reactions),
         fields=len(tables.fields),
         tallies=len(groups.tallies),
         class_column=columns.classes.start,
         events_column=columns.events,
         trials_column=columns.trials,
     )
-    by_lattice: dict[str, Any] = dict.fromkeys(["grid", "steps", "jumps", "members", "slot", "rank", "open_lines"])
+    by_lattice: dict[str, Any] = dict.fromkeys(
+        ["grid", "steps", "jumps", "members", "slot", "rank", "lines", "gaps", "open_lines"]
+    )
     return State(
         now=table_of(Now, [now])[0],
         counters=counters,
@@ -93,6 +98,8 @@ def with_lattice(state: State, now: Now, layout: Layout) -> State:
     now.parity = cast(Any, layout.parity)
     now.index = codes.NO_INDEX
     now.stale = codes.STALE_SAMPLER
+    now.counts_gaps = False
+    lines = lines_of(layout) if now.pushes else []
     state.counters["value"][codes.SITES] = layout.sites
     state.counters["value"][codes.FREE] = math.prod(layout.size) - state.counters["value"][1 : codes.WALL + 1].sum()
     return state._replace(
@@ -102,5 +109,7 @@ def with_lattice(state: State, now: Now, layout: Layout) -> State:
         members=np.empty(now.partitions * layout.sites, np.int32),
         slot=np.empty(now.layers * layout.sites, np.uint32),
         rank=np.empty(now.layers * layout.sites, np.uint8),
-        open_lines=np.empty(now.keeps_slots * layout.sites, np.uint8),
+        lines=table_of(Lines, lines),
+        gaps=np.empty(sum(each.count for each in lines) // 2, np.int32),
+        open_lines=np.empty(layout.sites if now.pushes else 0, np.uint8),
     )

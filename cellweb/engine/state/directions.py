@@ -7,6 +7,7 @@ import math
 
 from cellweb.engine.codes import FREE
 from cellweb.engine.compiler import inlined
+from cellweb.engine.state.lines import line_through
 from cellweb.engine.state.neighbours import first_step, is_cell, neighbour
 from cellweb.engine.state.random_numbers import below
 from cellweb.engine.state.records import Rule, State, Word
@@ -20,6 +21,8 @@ def step_along(state: State, site: int, direction: int) -> tuple[int, int]:
 
 @inlined
 def is_open(state: State, rule: Rule, site: int, direction: int) -> bool:
+    if state.now.counts_gaps and rule.reach > 1 and not state.gaps[line_through(state, site, direction)]:
+        return False
     other, content = step_along(state, site, direction)
     steps = 1
     while steps < rule.reach and is_cell(content) and other != site:

@@ -37,6 +37,7 @@ class Now:
     eta: int  # neighbours of a site
     unbounded: bool  # along any axis
     keeps_slots: bool  # events change sites that no sampler drew, so the PDM's and the free-site lists keep `slot` too
+    pushes: bool  # some rule has a reach
     fields: int  # how many species spread
     tallies: int  # how many reactions are counted, and not carried out
     class_column: int  # of class 0, in a row of the run's table
@@ -64,6 +65,8 @@ class Now:
     position: int = 0  # in `members`, of the site that the PDM or the free-site sampler has drawn
     watches_cells: bool = False  # a threshold does
     direction: int = 0  # of the target that has been drawn, for a push
+    longest_reach: int = 1  # of any rule, at present
+    counts_gaps: bool = False  # `gaps` is up to date
     thins: bool = False  # some rule is, so even the class samplers reject
     known_to_go_on: bool = False  # an event was found possible, and none has happened since
     patience: float = 1.0  # doubles whenever choosing again changes nothing
@@ -221,6 +224,18 @@ class Partition:
 
 
 @dataclass
+class Lines:
+    """The parallel lines of one direction. The number of a site's line is a sum of three terms, modulo `count`."""
+
+    count: int
+    per_column: int = 0  # of the grid
+    per_row: int = 0
+    band: int = 1  # so many rows: a pair on hexagons, and a layer in 3D
+    per_band: int = 0
+    first: int = 0  # in `gaps`
+
+
+@dataclass
 class Medium:
     """All that the fields have one of. Its times count from `Now.clock_start`."""
 
@@ -369,6 +384,8 @@ class State(NamedTuple):
     first_sites: NDArray[np.int32]  # each voxel's
     site_offsets: NDArray[np.int32]  # from there to each of its sites
     journal: Rows[JournalEntry]
+    lines: Rows[Lines]  # for each direction, where cells push
+    gaps: NDArray[np.int32]  # the free sites on each line
     open_lines: NDArray[np.uint8]  # scratch for a recount, where cells push: each one's open directions
 
 
