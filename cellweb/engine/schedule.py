@@ -51,6 +51,7 @@ class Schedule:
         self.turns = 0  # of recurring ones, acted on or not
         self.log: list[tuple[float, int]] = []  # when recurring entries acted, and which, counted among themselves
         self._instant = -math.inf, 0  # its time, and the events before it
+        self._is_timed = False  # an entry's time has come in this instant
         self._progress = [_Progress(change) for _, change in self._recurring]
 
     @property
@@ -65,25 +66,33 @@ class Schedule:
 
     def repeats(self) -> list[Change] | None:
         """The entries whose times are still to come; None if a single one is among them."""
+        if self.applied < len(self._single):
+            return None
         pairs = zip(self._recurring, self._progress, strict=True)
-        return None if self.applied < len(self._single) else [c for (_, c), p in pairs if p.next_time < math.inf]
+        return [change for (_, change), progress in pairs if progress.next_time < math.inf]
 
     def begin_instant(self, time: float, events: int) -> None:
         self._instant = time, events
+        self._is_timed = False
         for progress in self._progress:
             progress.waiting = progress.acted = False
 
     def take(self, time: float, events: int, is_met: IsMet) -> tuple[Change, float] | None:
         """The first entry, as written, that is due in the present state, with its own time. It counts as done."""
-        latest = time * (1 + self.rounding)
         if events != self._instant[1] or time > self._instant[0] * (1 + self.rounding):
             self.begin_instant(time, events)
-        due = [number for number in range(len(self._recurring)) if self._is_due(number, time, is_met)]
-        position, single = self._single[self.applied] if self.applied < len(self._single) else (0, None)
-        if single and single.at <= latest and not (due and self._recurring[due[0]][0] < position):
-            self.applied += 1
-            self.acted += 1
-            return single, single.at
+        if self.recurs and self.next_time <= time:
+            self._is_timed = True
+        # Only such an instant takes in what is due within rounding, or a mere look would skip the events up to then.
+        latest = time * (1 + self.rounding) if self._is_timed else time
+        due = [number for number in range(len(self._recurring)) if self._is_due(number, time, latest, is_met)]
+        if self.applied < len(self._single):
+            position, single = self._single[self.applied]
+            is_written_first = not due or position < self._recurring[due[0]][0]
+            if single.at <= latest and is_written_first:
+                self.applied += 1
+                self.acted += 1
+                return single, single.at
         if not due:
             return None
         change, progress = self._recurring[due[0]][1], self._progress[due[0]]
@@ -94,10 +103,10 @@ class Schedule:
         self.log = [*self.log[1 - MOST_LOGGED :], (progress.time, due[0])]
         return change, progress.time
 
-    def _is_due(self, number: int, time: float, is_met: IsMet) -> bool:
+    def _is_due(self, number: int, time: float, latest: float, is_met: IsMet) -> bool:
         change, progress = self._recurring[number][1], self._progress[number]
         met = change.when is None or is_met(change.when)
-        if progress.next_time <= time * (1 + self.rounding) and not progress.waiting:
+        if progress.next_time <= latest and not progress.waiting:
             progress.time = progress.next_time
             progress.passed += 1
             progress.next_time = change.time_of_turn(progress.passed)
@@ -111,15 +120,16 @@ class Schedule:
 
     def save(self) -> dict[str, NDArray[Any]]:
         return {
-            "schedule": np.array([self.applied, self.acted, self.turns, *self._instant], float),
+            "schedule": np.array([self.applied, self.acted, self.turns, *self._instant, self._is_timed], float),
             "progress": np.array([list(vars(progress).values()) for progress in self._progress], float),
             "log": np.array(self.log, float),
         }
 
     def restore(self, saved: dict[str, NDArray[Any]]) -> None:
-        applied, acted, turns, time, events = saved["schedule"].tolist()
+        applied, acted, turns, time, events, is_timed = saved["schedule"].tolist()
         self.applied, self.acted, self.turns = int(applied), int(acted), int(turns)
         self._instant = time, int(events)
+        self._is_timed = bool(is_timed)
         self.log = [(time, int(number)) for time, number in saved["log"].tolist()]
         for progress, values in zip(self._progress, saved["progress"].tolist(), strict=True):
             progress.next_time, progress.time = values[:2]
