@@ -89,6 +89,15 @@ def tissue():
         row(name, rate, rate / found["half full, walking"])
 
 
+def reach():
+    found = timed(
+        {side: partial(ours, workloads.starved_of_room(side), 1000, counting="trials") for side in (100, 316)}
+    )
+    row("20,000 events, with unlimited reach", "Millions of trials", "Seconds")
+    for side, (trials, seconds) in found.items():
+        row(f"{side}²", trials / 1e6, seconds)
+
+
 def chemistry():
     row("Chemistry alone", "cellweb", "rebop", "Ratio")
     for name, model in CHEMISTRY.items():
@@ -118,7 +127,7 @@ def memory():
 
 def main():
     ours(culture(), 1)
-    for part in (methods, generality, tissue, chemistry, memory):
+    for part in (methods, generality, tissue, reach, chemistry, memory):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()
             print()

@@ -63,6 +63,12 @@ def pushing(reach):
     return culture(200, 0.99, boundary="periodic") | {"format": 2, "reactions": reactions}
 
 
+def starved_of_room(side):
+    """Full, with 100 deaths in a unit of time at any size, and divisions that can push any distance into the gaps."""
+    reactions = [cellular("division", 1, "divide", reach=10**9), cellular("death", 100 / side**2, "die")]
+    return culture(side, 1) | {"format": 2, "reactions": reactions, "stop": {"events": 20_000}}
+
+
 def secreting(rate, contact="spontaneous"):
     """`culture(300)`, with a product that nothing reads."""
     model = culture(300) | {"species": [{"name": "A"}]}

@@ -17,7 +17,7 @@ DISHES = [
     ("moore", (5, 7), ["reflective", "periodic"]),
     ("hexagonal", (6, 5), "reflective"),
     ("hexagonal", (6, 4), "periodic"),
-    ("hexagonal", (5, 6), "periodic"),
+    ("hexagonal", (3, 4), "periodic"),
     ("hexagonal", (5, 7), ["periodic", "reflective"]),
     ("hexagonal", (5, 6), ["reflective", "periodic"]),
     ("cubic", (3, 4, 3), "periodic"),
@@ -27,7 +27,11 @@ DISHES = [
 
 def crowded(kind, size, boundary, reach=10**9, death=0.05, **more):
     seeding = [{"put": "wall", "count": 1}, {"put": "cell"}]
-    reactions = reaction("push", 1, "divide", reach=reach), reaction("death", death, "die"), reaction("crawl", 1, "move")
+    reactions = (
+        reaction("push", 1, "divide", reach=reach),
+        reaction("death", death, "die"),
+        reaction("crawl", 1, "move"),
+    )
     return model_of(*reactions, kind=kind, size=size, boundary=boundary, seeding=seeding, **more)
 
 
