@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import struct
+import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -30,9 +31,6 @@ _LONGEST_WRITE_SECONDS = 600
 class _Verbatim(FileSystemSerializer, RedisSerializer):
     """In place of pickle, which would run whatever someone had left in the store."""
 
-    def dump(self, value: Any, f: Any, protocol: int = 0) -> None:
-        f.write(value)
-
     def load(self, f: Any) -> Any:
         return f.read()
 
@@ -50,12 +48,12 @@ class _Folder(FileSystemCache):
     """
 
     serializer = _Verbatim()
-    _fs_transaction_suffix = _UNFINISHED
 
     def __init__(self, folder: Path, most: int) -> None:
         super().__init__(str(folder), threshold=0, default_timeout=0)
         self._folder, self._most, self._lock = folder, most, threading.Lock()
         self._held, self._recount_at = 0, 0.0
+        self._has_warned = False
 
     def _get_filename(self, key: Any) -> str:
         return str(self._folder / f"{key}{_ENTRY}")
@@ -74,7 +72,26 @@ class _Folder(FileSystemCache):
             self._held += len(value) + _BLOCK
             if self._held > self._most or time.monotonic() > self._recount_at:
                 self._make_room(len(value) + _BLOCK)
-        return bool(super().set(key, value, timeout))
+        expires = int(time.time()) + timeout if timeout else 0
+        try:
+            self._write(self._get_filename(key), expires, value)
+        except OSError as error:  # not raised, since what the folder holds can still be read
+            if not self._has_warned:
+                _log.warning("The cache cannot be written, and cellweb goes on without adding to it: %s", error)
+            self._has_warned = True
+            return False
+        return True
+
+    def _write(self, filename: str, expires: int, value: bytes) -> None:
+        """In the backend's format. Its own way leaves the temporary file when it fails, and so a full disk full."""
+        descriptor, unfinished = tempfile.mkstemp(_UNFINISHED, dir=self._folder)
+        try:
+            with os.fdopen(descriptor, "wb") as stream:
+                stream.write(struct.pack("I", expires))
+                stream.write(value)
+            os.replace(unfinished, filename)
+        finally:
+            Path(unfinished).unlink(missing_ok=True)
 
     def _entries(self) -> list[Path]:
         # Release 0.1.0 gave entries no ending. Only in cellweb's own folder is it certain whose such files are.
@@ -92,7 +109,7 @@ class _Folder(FileSystemCache):
         self._remove_unfinished()
 
     def _remove_unfinished(self) -> None:
-        """A full disk or a killed process leaves a file half written, and the backend never looks at it again."""
+        """A process that is killed can leave a file half written."""
         for path in self._folder.glob(f"tmp*{_UNFINISHED}"):
             with suppress(OSError):
                 if path.stat().st_mtime < time.time() - _LONGEST_WRITE_SECONDS:
@@ -161,7 +178,10 @@ class Cache:
 
     def get(self, key: str) -> bytes | None:
         stored = self._attempt("get", key)
-        return stored[32:] if stored and stored[:32] == _checksum(key, stored[32:]) else None
+        if not stored:
+            return None
+        checksum, value = stored[:32], stored[32:]
+        return value if checksum == _checksum(key, value) else None
 
     def set(self, key: str, value: bytes, timeout: int = 0) -> bool:
         """Whether it was stored. With a `timeout` it is forgotten after that many seconds."""

@@ -4,6 +4,7 @@ import shutil
 import struct
 import subprocess
 import time
+from unittest.mock import Mock
 
 import pandas as pd
 import platformdirs
@@ -113,6 +114,28 @@ def test_half_written_entries_go_from_a_store_in_which_nothing_expires(folder):
     being_written.touch()
     assert open_cache("things").set("key", b"value")
     assert [abandoned.exists(), being_written.exists()] == [False, True]
+
+
+@pytest.mark.parametrize("fault", ["no room", "in use"])
+def test_a_write_that_fails_leaves_nothing_behind_and_other_entries_can_be_read(fault, folder, monkeypatch, caplog):
+    resource = pytest.importorskip("resource")
+    cache = open_cache("things")
+    cache.set("other", b"value")
+    before = list(folder.iterdir())
+    cache.set("key", b"older")
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    if fault == "no room":
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4 * MEGABYTE, usual[1]))
+    else:  # as on Windows, while another process reads the entry
+        monkeypatch.setattr(os, "replace", Mock(side_effect=PermissionError))
+    try:
+        stored = [cache.set("key", bytes(5 * MEGABYTE)) for _ in range(3)]
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert not any(stored)
+    assert list(folder.iterdir()) == before
+    assert (cache.get("key"), cache.get("other")) == (None, b"value")
+    assert len(caplog.records) == 1
 
 
 def test_what_the_first_release_left_in_cellwebs_own_folder_expires_too(folder, monkeypatch):
