@@ -36,7 +36,7 @@ class Dish:
         voxels = Voxels(model.lattice, len(model.spatial_names)) if model.spatial_names else None
         self.state = build_state(model, method, self.tables, voxels)
         self.now, self._now_bytes = view_of(Now, self.state.now)
-        self.fields = voxels and Fields(self.state, model.lattice, voxels)
+        self.fields = Fields(self.state, model.lattice, voxels) if voxels else None
         self.follower = follower
         if follower:
             self.state = self.state._replace(journal=blank_table(JournalEntry, JOURNAL))
@@ -125,9 +125,13 @@ class Dish:
         low[:], high[:] = -1, LARGEST + 1
         for number, threshold in enumerate([*stops, *triggers]):
             counter, least, most = self._counter(threshold), threshold.at_least, threshold.at_most
-            if number >= len(stops) and self.is_met(threshold):
-                high_enough = least is not None and self.counts[counter] >= least
-                least, most = (None, (least or 0) - 1) if high_enough else ((most or 0) + 1, None)
+            if number >= len(stops) and self.is_met(threshold):  # watch for the way back
+                if least is not None and self.counts[counter] >= least:
+                    most = least - 1
+                    least = None
+                elif most is not None:
+                    least = most + 1
+                    most = None
             if most is not None:
                 low[counter] = max(low[counter], most)
             if least is not None:
@@ -145,8 +149,10 @@ class Dish:
         lowest = highest = codes.FREE
         if content == codes.WALL:
             highest = codes.WALL - 1
+        elif content == codes.FREE and placement.only:
+            lowest = highest = self.tables.contents[placement.only]
         elif content == codes.FREE:
-            lowest, highest = (self.tables.contents[placement.only],) * 2 if placement.only else (1, codes.WALL - 1)
+            lowest, highest = 1, codes.WALL - 1
         count, fraction = (-1 if value is None else value for value in (placement.count, placement.fraction))
         wanted, eligible = kernels.place(self.state, inside, content, lowest, highest, int(count), float(fraction))
         if self.fields and codes.WALL in (content, lowest):

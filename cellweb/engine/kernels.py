@@ -94,7 +94,8 @@ def _refresh(state: State) -> int:
     now.sites_looked_at = now.sites if chooses_again or not now.fields else 0
     auto.refresh(state)
     if now.fields:
-        now.sites_looked_at += state.medium.molecules * state.medium.unlisted
+        if state.medium.unlisted:
+            now.sites_looked_at += state.medium.molecules
         local.refresh(state, chooses_again)
     return now.sites_looked_at >> 2
 
@@ -177,7 +178,7 @@ def place(
     state.now.index = codes.NO_INDEX
     state.now.stale = codes.STALE_SAMPLER
     eligible = open_sites = 0
-    for site in range(state.now.sites):
+    for site in range(state.now.sites):  # writing every site, and keeping some, leaves no branch to mispredict
         state.members[eligible] = site
         eligible += inside[site] & (state.grid[site] >= lowest) & (state.grid[site] <= highest)
         open_sites += inside[site] & (state.grid[site] != WALL)

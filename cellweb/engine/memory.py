@@ -26,7 +26,9 @@ def saved_bytes(model: Model) -> int:
 def field_bytes(model: Model, molecules: int) -> int:
     """In all: the sites' and voxels' tables, and a list with room to grow, beside the one that it replaces."""
     fields, lattice = len(model.spatial_names), model.lattice
-    return (5 * lattice.sites + (16 + 10 * fields) * _voxels(model) + 12 * molecules) * bool(fields)
+    if not fields:
+        return 0
+    return 5 * lattice.sites + (16 + 10 * fields) * _voxels(model) + 12 * molecules
 
 
 def saved_field_bytes(model: Model, molecules: int) -> int:
@@ -85,7 +87,12 @@ def _most_supplied(model: Model, species: Species, until: float) -> float:
         rates = [reaction.rate, *(change.rates[reaction.name] for change in schedule if reaction.name in change.rates)]
         is_steady = reaction.enabled and not any(reaction.name in change.enabled for change in schedule)
         if (net := reaction.amount_changes.get(name, 0)) > 0:
-            made += math.inf if reaction.consumes else net * max(rates) * max([1, *(reaction.weights or [])])
+            largest_weight = max([1, *(reaction.weights or [])])
+            made += math.inf if reaction.consumes else net * max(rates) * largest_weight
         elif net and is_steady and reaction.consumes == {name: 1} and not (reaction.cell or reaction.modifiers):
             lost += min(rates)
-    return held + dosed + added + (made and until and made * min(until, 1 / lost if lost else math.inf))
+    supplied = held + dosed + added
+    if made and until:  # either may be infinite, which times 0 is no number
+        lifetime = 1 / lost if lost else math.inf
+        supplied += made * min(until, lifetime)
+    return supplied

@@ -168,7 +168,8 @@ class Readout:
         dish, rules = self.dish, self.dish.state.rules
         shapes = [self._shape_of(reaction, number) for number, reaction in enumerate(self.model.reactions)]
         weights, rates = np.empty((2, len(shapes)))
-        recount(dish.state, np.array([shapes.index(shape) for shape in shapes], np.int64), weights, rates, math.inf)
+        twins = np.array([shapes.index(shape) for shape in shapes], np.int64)
+        recount(dish.state, twins, weights, rates, math.inf)
         cells = np.where(rules["cell"], dish.counts[rules["cell"]], 1)
         return rates * weights, float(rates @ (rules["bound"] * cells))
 
@@ -176,12 +177,15 @@ class Readout:
         """Equal for reactions whose w is equal on every site."""
         rules = self.dish.state.rules
         fields = [rules[name][number] for name in ("cell", "has_target", "open", "reach", "contacts", "counts_closed")]
-        is_own = rules["is_thinned"][number] or rules["in_medium"][number]
-        return reaction.response, reaction.weights, is_own and number + 1, *fields
+        if rules["is_thinned"][number] or rules["in_medium"][number]:
+            return (number,)  # it is like no other
+        return reaction.response, reaction.weights, *fields
 
 
 @lru_cache(maxsize=64)
 def line_starts(shape: tuple[int, ...], ranges: tuple[range, ...]) -> NDArray[np.int64]:
     """Where each line of the view begins in the grid, which has a rim of one site."""
-    positions = np.ix_(*(np.array(along) + 1 for along in (*ranges[:0:-1], ranges[0][:1])))
+    across, *others = ranges
+    by_grid_axis = [*reversed(others), across[:1]]
+    positions = np.ix_(*(np.array(along) + 1 for along in by_grid_axis))
     return np.ravel_multi_index(positions, shape).astype(np.int64).ravel()

@@ -175,7 +175,10 @@ class Simulation(Readout):
                 rows[now.samples : due], now.samples = self.observe(), due
             signal = codes.ARRIVED
         last_sample = float(times[now.samples - 1]) if now.samples else 0.0
-        self.time = max(self.time, float(horizon) if signal == codes.ARRIVED else max(self._trial_time(), last_sample))
+        if signal == codes.ARRIVED:
+            self.time = max(self.time, float(horizon))
+        else:
+            self.time = max(self.time, self._trial_time(), last_sample)
         return signal
 
     def _trial_time(self) -> float:
@@ -206,7 +209,10 @@ class Simulation(Readout):
     def _apply(self, change: Change, time: float) -> None:
         dish, now = self.dish, self.dish.now
         idle = change.recurs and not stalls.would_change(dish, self.in_force, change)
-        changed_at, start = self.changed_at, max(self._trial_time(), time if change.is_timed else 0.0)
+        changed_at = self.changed_at
+        start = self._trial_time()
+        if change.is_timed:
+            start = max(start, time)
         self._keep_last_event()
         tallies.settle(dish, start - now.clock_start, restarts_clock=True)
         self.in_force.apply(change)

@@ -36,8 +36,9 @@ def collect(state: State, content: int, start: int) -> None:
     for site in range(state.now.sites):
         state.members[end] = site
         end += state.grid[site] == content
-    for position in range(start, end if state.now.keeps_slots else start):
-        state.slot[state.members[position]] = position
+    if state.now.keeps_slots:
+        for position in range(start, end):
+            state.slot[state.members[position]] = position
 
 
 @inlined

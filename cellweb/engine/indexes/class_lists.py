@@ -2,6 +2,9 @@
 
 A partition's cells lie in one stretch of `members`, class after class, so a cell reaches the next class by one swap
 across the edge between them, and the lists take four bytes a site however many classes there are.
+
+Whether a neighbour is free, and whether a cell goes up or down a class, are as good as random. A branch on either would
+often be mispredicted, so here they enter the arithmetic as 0 or 1.
 """
 
 from cellweb.engine.codes import FREE, NOWHERE
@@ -17,6 +20,7 @@ def class_size(state: State, number: int) -> int:
 
 @inlined
 def _class_in(state: State, partition: Partition, free: int, touching: int) -> int:
+    """Its k. In a partition that goes by room too, the cells with room have a second run of η + 1 classes."""
     return touching + partition.by_room * (free > 0) * (state.now.eta + 1)
 
 

@@ -41,7 +41,10 @@ def _list_clones(tree: Arrays) -> None:
     census = tree.censuses[totals.censuses]
     census.time, census.cells, census.clones, census.listed = totals.next_census, totals.cells, totals.clones, 0
     least = 1 if totals.clones <= LISTED else (totals.cells + LISTED - 1) // LISTED
-    clone, unseen = 0, totals.cells if totals.largest_clone >= least else 0
+    if totals.largest_clone < least:
+        return
+    clone = 0
+    unseen = totals.cells  # once fewer than `least` are left, no further clone can be large enough
     while unseen >= least:
         clone += 1
         unseen -= tree.sizes[clone]
@@ -66,7 +69,8 @@ def _measure_displacements(tree: Arrays) -> None:
         if tree.sites[row] and age > 0:
             if age != latest:  # cells that were placed together spare the logarithm
                 doublings = math.log2(age / totals.first_interval) + 2
-                latest, position = age, int(min(AGE_BINS - 1.0, max(0.0, BINS_TO_DOUBLE * doublings)))
+                position = int(min(AGE_BINS - 1.0, max(0.0, BINS_TO_DOUBLE * doublings)))
+                latest = age
             sums = tree.ages[position]
             sums.count += 1
             sums.weight += weight
@@ -75,9 +79,15 @@ def _measure_displacements(tree: Arrays) -> None:
 
 
 @inlined
+def _position_in_shifts(x: int, y: int) -> int:
+    return 4 * (x & 1) + 2 * (y & 1)
+
+
+@inlined
 def _squared_displacement(tree: Arrays, cell: Cell, site: int) -> float:
     x, y, z = coordinates(tree, site)
-    here, start = 4 * (x & 1) + 2 * (y & 1), 4 * (cell.start_x & 1) + 2 * (cell.start_y & 1)
+    here = _position_in_shifts(x, y)
+    start = _position_in_shifts(cell.start_x, cell.start_y)
     across = (x - cell.start_x) * tree.shape[0].step_x + tree.shifts[here] - tree.shifts[start]
     down = (y - cell.start_y) * tree.shape[0].step_y + tree.shifts[here + 1] - tree.shifts[start + 1]
     return across * across + down * down + (z - cell.start_z) * (z - cell.start_z)

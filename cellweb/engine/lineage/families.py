@@ -66,7 +66,8 @@ class Families:
         row, steps = int(totals["followed"]), int(totals["steps"])
         if not steps:
             return None
-        order, clone = np.arange(max(0, steps - TRACK), steps) % TRACK, self._followed_clone()
+        order = np.arange(max(0, steps - TRACK), steps) % TRACK
+        clone = self._followed_clone()
         track = np.column_stack([tree.track[axis][order] for axis in self._axes]).astype(np.int64)
         known = int(totals["wanted_id"]), track, tree.track["time"][order], clone
         if not row:
@@ -131,21 +132,33 @@ class Families:
         return int(totals["founders"] - totals["clones"])
 
     def clone_history(self, most: int = 60) -> CloneHistory:
+        """Of the `most` clones that took the largest shares."""
         tree, totals = self._lineage.arrays, self._lineage.totals
         past = int(tree.censuses["time"][: totals["censuses"]].searchsorted(self.time))
-        listed = np.arange(LISTED) < tree.censuses["listed"][:past, None]
-        positions = np.flatnonzero(listed)
-        now = np.flatnonzero(tree.sizes >= (1 if totals["clones"] <= LISTED else math.ceil(totals["cells"] / LISTED)))
-        moments = np.append(positions // LISTED, np.full(len(now), past))
-        sizes = np.append(tree.listings["size"][positions], tree.sizes[now])
-        clones, which = np.unique(np.append(tree.listings["clone"][positions], tree.clones["id"][now]), False, True)
-        cells, surviving = (np.append(tree.censuses[name][:past], totals[name]) for name in ("cells", "clones"))
-        # The present share counts as much as the whole past, so that the winners are among those shown.
-        shares = sizes / cells[moments] * np.where(moments == past, past + 1, 1)
-        kept = np.sort(np.argsort(-np.bincount(which, shares), kind="stable")[:most])
-        table, shown = np.zeros((len(kept), past + 1), np.int64), np.isin(which, kept)
+        times = np.append(tree.censuses["time"][:past], self.time)
+        cells = np.append(tree.censuses["cells"][:past], totals["cells"])
+        surviving = np.append(tree.censuses["clones"][:past], totals["clones"])
+        moments, ids, sizes = self._listings(past)
+        clones, which = np.unique(ids, return_inverse=True)
+        shares = sizes / cells[moments]
+        shares[moments == past] *= past + 1  # as much as the whole past, so that the winners are among those shown
+        by_share = np.argsort(-np.bincount(which, shares), kind="stable")
+        kept = np.sort(by_share[:most])
+        shown = np.isin(which, kept)
+        table = np.zeros((len(kept), past + 1), np.int64)
         table[kept.searchsorted(which[shown]), moments[shown]] = sizes[shown]
-        return CloneHistory(np.append(tree.censuses["time"][:past], self.time), cells, surviving, clones[kept], table)
+        return CloneHistory(times, cells, surviving, clones[kept], table)
+
+    def _listings(self, past: int) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+        """The census's number, the clone's id and its size: in the first `past` censuses, and then at present."""
+        tree, totals = self._lineage.arrays, self._lineage.totals
+        positions = np.flatnonzero(np.arange(LISTED) < tree.censuses["listed"][:past, None])
+        least = 1 if totals["clones"] <= LISTED else math.ceil(totals["cells"] / LISTED)
+        present = np.flatnonzero(tree.sizes >= least)
+        moments = np.append(positions // LISTED, np.full(len(present), past))
+        ids = np.append(tree.listings["clone"][positions], tree.clones["id"][present])
+        sizes = np.append(tree.listings["size"][positions], tree.sizes[present])
+        return moments, ids, sizes
 
     def displacement(self) -> Displacement:
         """Of each cell since it began, against its age. Ages that far fewer cells reached than others are left out."""
@@ -181,19 +194,20 @@ class Families:
         visits = np.zeros(self._lineage.totals["most_cells"] + 1, np.uint8)
         above = np.empty(len(visits) + len(rows), np.int32)
         queries.join_cells(tree, rows, visits, above)
-        forks, none = np.flatnonzero(visits == 2), np.zeros(np.count_nonzero(visits == 2), np.int64)
+        # The branches are numbered: first those that end in a fork, and then those that end in a cell.
+        forks = np.flatnonzero(visits == 2)
+        none = np.zeros(len(forks), np.int64)
         above = np.append(above[forks], above[len(visits) :])
         parents = np.where(visits[above] == 2, forks.searchsorted(above), -1).astype(np.int64)
         clones = np.append(none, tree.clones["id"][tree.cells["clone"][rows]])
         leaves = len(forks) + clones[len(forks) :].argsort(kind="stable").astype(np.int64)
         order = np.empty_like(parents)
         queries.order_branches(parents, leaves, np.full(4 * len(parents), -1, np.int64), order)
-        position = np.append(order.argsort(), -1)
+        position = np.append(order.argsort(), -1)  # in that order; a parent of −1 stays −1
+        starts = tree.forks["time"][above]
         ends = np.append(tree.forks["time"][forks], np.full(len(rows), self.time))
         ids = np.append(none, tree.cells["id"][rows])
-        return Tree(
-            position[parents[order]], tree.forks["time"][above[order]], ends[order], ids[order], clones[order], living
-        )
+        return Tree(position[parents[order]], starts[order], ends[order], ids[order], clones[order], living)
 
 
 @cache

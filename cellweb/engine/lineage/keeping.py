@@ -22,14 +22,18 @@ _BY_CELL = ("cells", "sites", "forks", "clones", "sizes", *_SPARES)
 
 def _first_interval(model: Model) -> float:
     """About an eighth of the wait for a cell's fastest event. It is a power of two, so that its multiples are exact."""
-    fastest = max((reaction.rate for reaction in model.reactions if reaction.cell), default=0.0) or 1.0
-    return 2.0 ** min(100, max(-100, -3 - math.ceil(math.log2(fastest))))
+    fastest = max((reaction.rate for reaction in model.reactions if reaction.cell and reaction.rate), default=1.0)
+    exponent = -3 - math.ceil(math.log2(fastest))
+    return 2.0 ** min(100, max(-100, exponent))
 
 
 def _shape_of(layout: Layout) -> dict[str, Any]:
-    row, solid = layout.shape[-1], len(layout.size) == 3
-    first = [start - 1 for start in layout.origin] + [0] * (not solid)
-    size = [*layout.size] + [1] * (not solid)
+    first = [start - 1 for start in layout.origin]
+    size = list(layout.size)
+    if len(size) == 2:
+        first.append(0)
+        size.append(1)
+    row = layout.shape[-1]
     steps = geometry.spacing(layout.kind)
     shape = blank_table(records.Shape, 1)
     shape[0] = (row, row * layout.shape[-2], *first, *size, "periodic" in layout.boundaries, *steps)
@@ -127,7 +131,10 @@ class Lineage:
         totals["wanted_id"], totals["followed"], totals["steps"] = wanted, 0, 0
         for row in np.flatnonzero((cells["id"] == wanted) & (sites != 0)):
             totals["followed"], totals["followed_generation"], totals["steps"] = row, cells["generation"][row], 1
-            cast(Any, self.arrays.track)[0] = (time, *self.layout.site(sites[row]), 0)[:4]
+            site = self.layout.site(sites[row])
+            if len(site) == 2:
+                site.append(0)
+            cast(Any, self.arrays.track)[0] = (time, *site)
 
     def _next_label(self) -> float:
         return next((float(time) for time in self.labels if time > self.totals["labelled_at"]), math.inf)

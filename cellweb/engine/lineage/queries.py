@@ -64,7 +64,9 @@ def _extremes(tree: Arrays, by: int, time: float) -> tuple[float, float]:
         if tree.sites[row]:
             value = time - cell.born if by == BY_AGE else cell.generation
             low, high = min(low, value), max(high, value)
-    return 0.0 if by == BY_AGE else min(low, high), high
+    if by == BY_AGE:
+        return 0.0, high
+    return min(low, high), high
 
 
 @kernel
@@ -113,7 +115,8 @@ def order_branches(
         waiting[0], depth = roots[root], 1
         while depth:
             depth -= 1
-            order[done] = branch = waiting[depth]
+            branch = waiting[depth]
+            order[done] = branch
             done += 1
             if first[branch] >= 0:
                 waiting[depth], waiting[depth + 1] = second[branch], first[branch]
@@ -130,10 +133,13 @@ def count_births(
     tree = as_pointers(arrays)
     for row in range(1, tree.totals[0].most_cells + 1):
         cell = tree.cells[row]
-        fork, generation, living = cell.parent if tree.sites[row] else 0, cell.generation, 1
+        if not tree.sites[row]:
+            continue
+        fork, generation, living = cell.parent, cell.generation, 1
         while fork:  # the second branch to reach a fork goes on for both
             births[living] += generation - tree.forks[fork].generation
-            founders[living] += not tree.forks[fork].parent
+            if not tree.forks[fork].parent:
+                founders[living] += 1
             if not below[fork]:
                 below[fork] = living
                 break

@@ -4,12 +4,13 @@ from cellweb.engine.codes import FREE, PARTNER
 from cellweb.engine.compiler import as_pointers, inlined, kernel, prefetch, rarely
 from cellweb.engine.lineage import census
 from cellweb.engine.lineage.records import Arrays
-from cellweb.engine.lineage.tree import divide, end, found, shift
+from cellweb.engine.lineage.tree import as_cell, as_fork, divide, end, found, other_child, shift
 from cellweb.engine.state.directions import step_along
 from cellweb.engine.state.neighbours import is_cell
 from cellweb.engine.state.records import JournalEntry, Rule, State
 
-_AHEAD = 32  # events
+_STAGE = 8  # events, from one stage of fetching ahead to the next
+_AHEAD = 4 * _STAGE
 _LARGE = 20_000  # cells, whose rows no longer fit the processor's cache
 
 
@@ -29,81 +30,123 @@ def replay_journal(run: State, arrays: Arrays, first: int, count: int, until: fl
             census.take_before(tree, entry.time)
         if totals.cells > _LARGE and number + _AHEAD < count:
             _fetch_ahead(state, tree, number)
-        rule, site, target, time = state.rules[entry.rule], entry.site, entry.target, entry.time
+        rule = state.rules[entry.rule]
         if rule.moves and not rule.writes_site:  # the commonest event by far
-            shift(tree, tree.cell_at[site], site, target, time)
-            tree.cell_at[site] = 0
-            continue
-        partner = tree.cell_at[target] if rule.has_target else 0
-        arrives = rule.has_target and rule.at_target > FREE
-        divides = arrives and rule.at_site > FREE
-        if partner and not _spares_partner(rule):
-            end(tree, target, time)
-            partner = 0
-        if divides:
-            if rarely(totals.cells == room):
-                return number
-            if partner:
-                _push(state, tree, entry)
-            divide(tree, site, target, time)
-        elif arrives:
-            shift(tree, tree.cell_at[site], site, target, time)
-            tree.cell_at[site] = 0
-            if partner:
-                shift(tree, partner, target, site, time)
-        elif rule.at_site == FREE:
-            end(tree, site, time)
+            _move(tree, entry.site, entry.target, entry.time)
+        elif not _replay_event(state, tree, rule, entry, room):
+            return number
     return count
+
+
+@inlined
+def _replay_event(state: State, tree: Arrays, rule: Rule, entry: JournalEntry, room: int) -> bool:
+    """False, with nothing done, if it would make over `room` cells. The partner is the cell that is on the target."""
+    site, target, time = entry.site, entry.target, entry.time
+    partner = tree.cell_at[target] if rule.has_target else 0
+    takes_target = rule.has_target and rule.at_target > FREE
+    divides = takes_target and rule.at_site > FREE
+    if partner and not _spares_partner(rule):
+        end(tree, target, time)
+        partner = 0
+    if divides:
+        if rarely(tree.totals[0].cells == room):
+            return False
+        if partner:
+            _push(state, tree, entry)
+        divide(tree, site, target, time)
+    elif takes_target:
+        _move(tree, site, target, time)
+        if partner:  # a swap
+            shift(tree, partner, target, site, time)
+    elif rule.at_site == FREE:
+        end(tree, site, time)
+    return True
+
+
+@inlined
+def _move(tree: Arrays, site: int, target: int, time: float) -> None:
+    shift(tree, tree.cell_at[site], site, target, time)
+    tree.cell_at[site] = 0
 
 
 @inlined
 def _spares_partner(rule: Rule) -> bool:
     """Whether a cell on the target lives on: it is pushed, or is left on one of the two sites."""
-    return rule.reach > 1 or (min(rule.at_site, rule.at_target) == PARTNER and rule.partner_becomes != FREE)
+    if rule.reach > 1:
+        return True
+    keeps_a_site = rule.at_site == PARTNER or rule.at_target == PARTNER
+    return keeps_a_site and rule.partner_becomes != FREE
 
 
 @inlined
 def _push(state: State, tree: Arrays, entry: JournalEntry) -> None:
-    here, row = entry.target, tree.cell_at[entry.target]
-    while row:
+    """Each cell from the target to the first free site goes one step along the line."""
+    here = entry.target
+    pushed = tree.cell_at[here]
+    while pushed:
         there = step_along(state, here, entry.direction)[0]
-        displaced = tree.cell_at[there]
-        shift(tree, row, here, there, entry.time)
-        here, row = there, displaced
+        next_pushed = tree.cell_at[there]
+        shift(tree, pushed, here, there, entry.time)
+        here = there
+        pushed = next_pushed
 
 
 @inlined
 def _fetch_ahead(state: State, tree: Arrays, number: int) -> None:
-    """A site leads to a cell, that to a fork, and that to two more rows: each is asked for a few events after the last.
+    """Prefetches what coming events will read. These are only hints, and change nothing in the tree.
 
-    A row may end in the cache line in which the next one begins.
+    A site leads to a cell, the cell to its fork, and the fork to the rows around it. No address is known until the row
+    before it has arrived, so an event goes through four stages as it comes nearer.
     """
-    furthest, far = state.journal[number + _AHEAD], state.journal[number + 3 * _AHEAD // 4]
-    prefetch(tree.cell_at, furthest.site)
-    prefetch(tree.cell_at, furthest.target)
-    row = tree.cell_at[far.site]
-    prefetch(tree.sites, row)
-    if tree.totals[0].last_id > tree.totals[0].cells:  # some have divided or died
-        row *= not state.rules[far.rule].moves
-        prefetch(tree.cells, row)
-        prefetch(tree.cells, row + 1)
-        cell = tree.cells[_row_in_need(state, tree, number + _AHEAD // 2)]
-        prefetch(tree.forks, cell.parent)
-        prefetch(tree.forks, cell.parent + 1)
-        prefetch(tree.sizes, cell.clone)
-        row = _row_in_need(state, tree, number + _AHEAD // 4)
-        fork = tree.forks[tree.cells[row].parent]
-        sister = (fork.children ^ row) * (state.rules[state.journal[number + _AHEAD // 4].rule].at_site == FREE)
-        prefetch(tree.forks, fork.parent)
-        prefetch(tree.forks, max(0, -sister))
-        prefetch(tree.cells, max(0, sister))
+    _fetch_sites(tree, state.journal[number + 4 * _STAGE])
+    entry = state.journal[number + 3 * _STAGE]
+    prefetch(tree.sites, tree.cell_at[entry.site])
+    totals = tree.totals[0]
+    if totals.last_id > totals.cells:  # some have divided or died; moves read no more than the above
+        _fetch_cell(state, tree, entry)
+        _fetch_fork(state, tree, state.journal[number + 2 * _STAGE])
+        _fetch_relatives(state, tree, state.journal[number + _STAGE])
 
 
 @inlined
-def _row_in_need(state: State, tree: Arrays, number: int) -> int:
-    """Of an entry's cell, or 0 if that only moves."""
-    entry = state.journal[number]
-    return tree.cell_at[entry.site] * (not state.rules[entry.rule].moves)
+def _fetch_sites(tree: Arrays, entry: JournalEntry) -> None:
+    prefetch(tree.cell_at, entry.site)
+    prefetch(tree.cell_at, entry.target)
+
+
+@inlined
+def _fetch_cell(state: State, tree: Arrays, entry: JournalEntry) -> None:
+    row = _row_to_fetch(state, tree, entry)
+    prefetch(tree.cells, row)
+    prefetch(tree.cells, row + 1)  # a row may end in the cache line in which the next one begins
+
+
+@inlined
+def _fetch_fork(state: State, tree: Arrays, entry: JournalEntry) -> None:
+    cell = tree.cells[_row_to_fetch(state, tree, entry)]
+    prefetch(tree.forks, cell.parent)
+    prefetch(tree.forks, cell.parent + 1)
+    prefetch(tree.sizes, cell.clone)
+
+
+@inlined
+def _fetch_relatives(state: State, tree: Arrays, entry: JournalEntry) -> None:
+    """The fork above the cell's own, and for a death the sister branch that will be joined to it."""
+    row = _row_to_fetch(state, tree, entry)
+    fork = tree.forks[tree.cells[row].parent]
+    prefetch(tree.forks, fork.parent)
+    sister = other_child(fork, row)
+    if state.rules[entry.rule].at_site != FREE:
+        sister = 0
+    prefetch(tree.forks, as_fork(sister))
+    prefetch(tree.cells, as_cell(sister))
+
+
+@inlined
+def _row_to_fetch(state: State, tree: Arrays, entry: JournalEntry) -> int:
+    """Of the entry's cell. For a move it is row 0, which is always at hand: fetching that is quicker than a branch."""
+    row = tree.cell_at[entry.site]
+    return 0 if state.rules[entry.rule].moves else row
 
 
 @kernel
@@ -111,11 +154,12 @@ def replay_placement(run: State, arrays: Arrays, time: float) -> None:
     """New cells take their ids in the order of their sites."""
     state, tree = as_pointers(run), as_pointers(arrays)
     for site in range(state.now.sites):
-        if is_cell(state.grid[site]) != (tree.cell_at[site] != 0):
-            if tree.cell_at[site]:
-                end(tree, site, time)
-            else:
-                found(tree, site, time)
+        had_cell = tree.cell_at[site] != 0
+        has_cell = is_cell(state.grid[site])
+        if had_cell and not has_cell:
+            end(tree, site, time)
+        elif has_cell and not had_cell:
+            found(tree, site, time)
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from cellweb.engine.codes import NOWHERE
 from cellweb.engine.compiler import inlined, rarely, routine, uint32
-from cellweb.engine.lineage.records import TRACK, Arrays
+from cellweb.engine.lineage.records import TRACK, Arrays, Fork
 
 
 @inlined
@@ -14,6 +14,29 @@ def coordinates(tree: Arrays, site: int) -> tuple[int, int, int]:
     within = site - z * shape.plane
     y = int(np.int64(uint32(within) // uint32(shape.row)))
     return within - y * shape.row + shape.first_x, y + shape.first_y, z + shape.first_z
+
+
+@inlined
+def other_child(fork: Fork, child: int) -> int:
+    """A child is a cell's row, or minus a fork's row. The only child of a founding has 0 as its other."""
+    return fork.children ^ child
+
+
+@inlined
+def as_cell(child: int) -> int:
+    """Its row in `cells`, or 0 if it is a fork."""
+    return max(0, child)
+
+
+@inlined
+def as_fork(child: int) -> int:
+    """Its row in `forks`, or 0 if it is a cell."""
+    return max(0, -child)
+
+
+@inlined
+def _replace_child(fork: Fork, old: int, new: int) -> None:
+    fork.children ^= old ^ new
 
 
 @inlined
@@ -36,7 +59,7 @@ def divide(tree: Arrays, site: int, target: int, time: float) -> None:
     mother = tree.cells[row]
     other, fork = _take_rows(tree)
     _set_fork(tree, fork, time, mother.generation, mother.parent, row ^ other)
-    tree.forks[mother.parent].children ^= row ^ -fork
+    _replace_child(tree.forks[mother.parent], row, -fork)
     generation, clone = mother.generation + 1, mother.clone
     tree.sizes[clone] += 1
     tree.totals[0].largest_clone = max(tree.totals[0].largest_clone, tree.sizes[clone])
@@ -50,10 +73,12 @@ def end(tree: Arrays, site: int, time: float) -> None:
     totals, row = tree.totals[0], tree.cell_at[site]
     cell = tree.cells[row]
     fork = tree.forks[cell.parent]
-    sister = fork.children ^ row
+    sister = other_child(fork, row)
     # What does not apply goes to row 0, which nothing reads. That is quicker than asking.
-    tree.cells[max(0, sister)].parent = tree.forks[max(0, -sister)].parent = fork.parent
-    tree.forks[fork.parent].children ^= sister ^ -cell.parent
+    grandparent = fork.parent
+    tree.cells[as_cell(sister)].parent = grandparent
+    tree.forks[as_fork(sister)].parent = grandparent
+    _replace_child(tree.forks[grandparent], -cell.parent, sister)
     tree.spare_cells[totals.cells] = row
     tree.spare_forks[totals.cells] = cell.parent
     totals.cells -= 1
@@ -75,7 +100,9 @@ def shift(tree: Arrays, row: int, site: int, target: int, time: float) -> None:
     tree.cell_at[target] = row
     tree.sites[row] = target
     shape, length = tree.shape[0], abs(target - site)
-    if rarely(shape.wraps & (length != 1) & (abs(length - shape.row) > 1) & (length != shape.plane)):
+    # With `&` and not `and`, since a branch on the direction of a random step is often mispredicted.
+    is_far = (length != 1) & (abs(length - shape.row) > 1) & (length != shape.plane)
+    if rarely(shape.wraps & is_far):
         _cross_edge(tree, row, site, target)
     if rarely(row == tree.totals[0].followed):
         _extend_track(tree, target, time)
@@ -86,9 +113,19 @@ def _cross_edge(tree: Arrays, row: int, site: int, target: int) -> None:
     shape, cell = tree.shape[0], tree.cells[row]
     x, y, z = coordinates(tree, site)
     new_x, new_y, new_z = coordinates(tree, target)
-    cell.start_x += shape.width * ((new_x > x + 1) - (new_x < x - 1))
-    cell.start_y += shape.height * ((new_y > y + 1) - (new_y < y - 1))
-    cell.start_z += shape.depth * ((new_z > z + 1) - (new_z < z - 1))
+    cell.start_x += _jump(x, new_x, shape.width)
+    cell.start_y += _jump(y, new_y, shape.height)
+    cell.start_z += _jump(z, new_z, shape.depth)
+
+
+@inlined
+def _jump(old: int, new: int, length: int) -> int:
+    """What a periodic edge added to a step from one coordinate to the other."""
+    if new > old + 1:
+        return length
+    if new < old - 1:
+        return -length
+    return 0
 
 
 @routine

@@ -44,7 +44,8 @@ def refresh(state: State) -> None:
     if now.stale == codes.STALE_SAMPLER or not now.total > SLOWEST:
         before = now.sampler
         now.sampler = DIRECT if now.method == DIRECT else _choose(state)
-        now.patience = now.patience if now.sampler == before else 1.0
+        if now.sampler != before:
+            now.patience = 1.0
         now.wasted_work = 0.0
         _start(state, now.sampler)
         if now.thins and not now.known_to_go_on:
@@ -62,7 +63,8 @@ def review(state: State) -> None:
     now = state.now
     success = (_events_by_class(state) - now.reviewed_events) / _period(now)
     _plan_review(state)
-    now.known_to_go_on &= success == 0 and not now.fields
+    if success != 0 or now.fields:
+        now.known_to_go_on = False
     if success == 0 and not now.known_to_go_on:
         now.stale = codes.STALE_SAMPLER
     elif now.method == AUTO and now.total > SLOWEST:
@@ -77,7 +79,11 @@ def review(state: State) -> None:
 
 @inlined
 def _period(now: Now) -> int:
-    return 32 + now.sites // 4 if now.method == AUTO or now.method <= FREE_SITES or now.thins else 2**61
+    """Trials from one review to the next. A fixed method that never rejects needs none."""
+    may_reject = now.method == PDM or now.method == FREE_SITES or now.thins
+    if now.method == AUTO or may_reject:
+        return 32 + now.sites // 4
+    return 2**61
 
 
 @inlined
@@ -97,7 +103,11 @@ def _events_by_class(state: State) -> int:
 
 @inlined
 def _trial_cost(now: Now, sampler: int) -> float:
-    return 1.0 if sampler == PDM else FREE_SITE_TRIAL if sampler == FREE_SITES else now.class_cost
+    if sampler == PDM:
+        return 1.0
+    if sampler == FREE_SITES:
+        return FREE_SITE_TRIAL
+    return now.class_cost
 
 
 @routine
@@ -173,4 +183,5 @@ def _start(state: State, sampler: int) -> None:
             class_lists.build(state)
         now.index = CLASS_LISTS
         rrm.weigh(state)
-    now.sites_looked_at += now.sites * (now.index != index)
+    if now.index != index:
+        now.sites_looked_at += now.sites

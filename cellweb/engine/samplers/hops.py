@@ -38,7 +38,8 @@ def make_hops(state: State, until: float, most: int) -> int:
         if rarely((passage[voxel] | passage[target] != 0) | (in_voxel[target] >= fullest)):
             if passage[target] != WALL:
                 state.now.time = time
-                most = 0 if _hop_with_care(state, field, position, target) else most
+                if _hop_with_care(state, field, position, target):
+                    most = 0
                 listed, fullest, wait = field.listed, field.fullest, medium.mean_hop_wait
         else:
             in_voxel[voxel] -= 1
@@ -60,7 +61,7 @@ def draw_ahead(state: State) -> None:
 @inlined
 def _draw_field(state: State, point: float) -> Field:
     chosen = 0
-    for number in range(state.now.fields - 1):
+    for number in range(state.now.fields - 1):  # counting the fields passed leaves no branch to mispredict
         chosen += point >= state.fields[number].hops_so_far
     return state.fields[chosen]
 
@@ -119,8 +120,12 @@ def weigh(state: State) -> None:
 
 @routine
 def can_hop(state: State, field: Field) -> bool:
-    for voxel in range(field.first_voxel, field.first_voxel + state.medium.voxels * (field.hop_rate > 0)):
-        for direction in range(state.medium.directions * (state.in_voxel[voxel] > 0)):
+    if not field.hop_rate:
+        return False
+    for voxel in range(field.first_voxel, field.first_voxel + state.medium.voxels):
+        if not state.in_voxel[voxel]:
+            continue
+        for direction in range(state.medium.directions):
             target = destination(state, voxel + state.voxel_steps[direction])
             if target != voxel and state.passage[target] != WALL:
                 return True

@@ -59,7 +59,8 @@ def _make_trial(state: State) -> None:
         number += 1
     channel = state.channels[number]
     field = state.fields[channel.field]
-    medium.trials += channel.kind != INFLOW
+    if channel.kind != INFLOW:
+        medium.trials += 1
     if channel.kind == BY_MOLECULE:
         position = below(bits(now), field.most)[0]
         if position < field.listed:

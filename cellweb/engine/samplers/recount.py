@@ -46,7 +46,8 @@ def total_weight(state: State, rule: Rule, enough: float) -> float:
         _mark_open_lines(state, rule.reach)
     total = 0.0
     for site in range(state.now.sites):
-        if state.grid[site] == rule.cell if rule.cell else _is_in_open_voxel(state, site):
+        can_act = state.grid[site] == rule.cell if rule.cell else _is_in_open_voxel(state, site)
+        if can_act:
             total += _weight_at(state, rule, site) * _local_reactants(state, rule, site)
             if total > 2 * enough:
                 break
@@ -58,9 +59,10 @@ def can_flow(state: State) -> bool:
     """Whether a molecule can hop, leave or come in."""
     for number in range(state.medium.channels):
         channel = state.channels[number]
-        for position in range(channel.first_voxel, channel.end_voxel * (channel.kind == INFLOW and channel.scale > 0)):
-            if state.passage[state.voxel_lists[position]] != WALL:
-                return True
+        if channel.kind == INFLOW and channel.scale > 0:
+            for position in range(channel.first_voxel, channel.end_voxel):
+                if state.passage[state.voxel_lists[position]] != WALL:
+                    return True
     found = False
     for number in range(state.now.fields):
         found = found or can_hop(state, state.fields[number])
@@ -96,7 +98,11 @@ def _weight_at(state: State, rule: Rule, site: int) -> float:
     factors = 0.0
     while direction < state.now.eta:
         target, content = step_along(state, site, direction)
-        if (state.open_lines[site] >> direction) & 1 if rule.reach > 1 else state.in_set[rule.open + content]:
+        if rule.reach > 1:
+            is_open = state.open_lines[site] & (1 << direction) != 0
+        else:
+            is_open = state.in_set[rule.open + content] != 0
+        if is_open:
             directions |= 1 << direction
             factors += _acceptance(state, rule, site, target)
         direction += 1

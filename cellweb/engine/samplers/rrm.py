@@ -51,7 +51,7 @@ def _draw_class(state: State, group: Group) -> int:
     so_far = 0.0
     for offset in range(group.classes - 1):
         so_far += state.weights[group.weights + offset] * class_size(state, group.source + offset)
-        chosen += point >= so_far
+        chosen += point >= so_far  # counting the classes passed leaves no branch to mispredict
     return chosen
 
 

@@ -44,9 +44,13 @@ def _integrate(
         rule = rules[tally.rule]
         tally.expected += tally.pace * (time - tally.since)
         tally.since = time
-        size = 0.0 if tally.classes else float(counters[tally.source].value)
-        for offset in range(tally.classes * has_classes):
-            size += weights[tally.weights + offset] * (edges[tally.source + offset + 1] - edges[tally.source + offset])
+        size = 0.0
+        if not tally.classes:
+            size = float(counters[tally.source].value)
+        elif has_classes:
+            for offset in range(tally.classes):
+                members = edges[tally.source + offset + 1] - edges[tally.source + offset]
+                size += weights[tally.weights + offset] * members
         tally.pace = rule.rate * (1 - rule.share) * size
         is_full |= tally.expected > tally.most_expected
     return is_full

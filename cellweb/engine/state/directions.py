@@ -87,6 +87,7 @@ def _gain_around(state: State, site: int, but: int, old: int, new: int) -> float
     step = first = first_step(state, site)
     while step < first + state.now.eta:
         other, content = neighbour(state, site, step)
-        gain += (other != but) * (state.strengths[256 * new + content] - state.strengths[256 * old + content])
+        change = state.strengths[256 * new + content] - state.strengths[256 * old + content]
+        gain += (other != but) * change  # `but` lies in a random direction, so a branch would be mispredicted
         step += 1
     return gain

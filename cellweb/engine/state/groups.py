@@ -68,8 +68,12 @@ class GroupTables:
         by_source: dict[Source, list[Entry]] = defaultdict(list)
         # Reactions that read the same species sit together, so that a change outdates few groups.
         for rule in sorted(tables.rules, key=lambda rule: sorted(tables.reads[rule.number])):
-            share = 1.0 if _needs_classes(rule) and rule.share and sampler < codes.RRM else rule.share
-            for source, factor in self._sources(sampler, rule) if share else []:
+            share = rule.share
+            if not share:  # it is drawn in the medium
+                continue
+            if _needs_classes(rule) and sampler in (codes.PDM, codes.FREE_SITES):
+                share = 1.0  # without classes, it cannot be tallied
+            for source, factor in self._sources(sampler, rule):
                 by_source[source].append(Entry(rule.number, factor * share))
         groups_of = defaultdict(list)
         for source, entries in by_source.items():
@@ -123,7 +127,9 @@ class GroupTables:
             if not partition.next:
                 peers = (r for r in self._tables.rules if (r.cell, r.contacts) == (rule.cell, rule.contacts))
                 by_room = any(map(_needs_room, peers))
-                classes = (self._tables.eta + 1) * (1 + by_room)
+                classes = self._tables.eta + 1
+                if by_room:
+                    classes *= 2
                 added = Partition(rule.cell, self.edge_count, classes, rule.contacts, by_room, partition.layer + 1)
                 partition.next = len(self.partitions)
                 self.partitions.append(added)

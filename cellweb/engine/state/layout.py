@@ -17,6 +17,15 @@ from cellweb.model.schema import Lattice
 MARGIN = 2
 
 
+def _stretch(side: int, length: int) -> slice:
+    """Along one axis of the array: the rim before the lattice, the rim after it, or the lattice itself."""
+    if side < 0:
+        return slice(0, 1)
+    if side > 0:
+        return slice(length + 1, length + 2)
+    return slice(1, length + 1)
+
+
 @dataclass(frozen=True)
 class Layout:
     kind: str
@@ -42,7 +51,10 @@ class Layout:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """With the rim. Rows have an odd length, which makes a site's index as odd as its x + y."""
-        return (*(n + 2 for n in self.size[:0:-1]), (self.size[0] + 2) | 1)
+        columns, *others = (length + 2 for length in self.size)
+        if columns % 2 == 0:
+            columns += 1
+        return (*reversed(others), columns)
 
     @cached_property
     def sites(self) -> int:
@@ -59,11 +71,14 @@ class Layout:
 
     def steps(self) -> NDArray[np.int64]:
         steps = np.zeros((2, MOST_NEIGHBOURS), np.int64)
-        offsets = OFFSETS[self.kind][:: -1 if self.kind == "hexagonal" else 1]  # the rim shifts rows by one
+        offsets = OFFSETS[self.kind]
+        if self.kind == "hexagonal":  # the rim shifts rows by one, so even and odd change places
+            offsets = offsets[::-1]
         steps[:, : len(offsets[0])] = np.array(offsets) @ self._strides
         return steps.ravel()
 
     def _rim_parts(self) -> list[tuple[int, ...]]:
+        """Along each axis, a part lies before the lattice (−1), within it (0) or after it (1)."""
         return list(itertools.product((-1, 0, 1), repeat=len(self.size)))
 
     def jumps(self) -> NDArray[np.int64]:
@@ -73,9 +88,16 @@ class Layout:
         grid = np.full(self.shape, WALL, np.uint8)
         for number, sides in enumerate(self._rim_parts()):
             crossed = {boundary for side, boundary in zip(sides, self.boundaries, strict=True) if side}
-            part = [(slice(1, n + 1), n + 1, 0)[side] for side, n in zip(sides, self.size, strict=True)]
-            if "reflective" not in crossed:
-                grid[tuple(part[::-1])] = FRONTIER if "unbounded" in crossed else WRAP + number if crossed else FREE
+            if "reflective" in crossed:
+                continue
+            if "unbounded" in crossed:
+                content = FRONTIER
+            elif "periodic" in crossed:
+                content = WRAP + number
+            else:
+                content = FREE
+            part = [_stretch(side, length) for side, length in zip(sides, self.size, strict=True)]
+            grid[tuple(part[::-1])] = content
         return grid.ravel()
 
     def inside(self, flat: NDArray[Any]) -> NDArray[Any]:

@@ -1,4 +1,7 @@
-"""Looking around a site."""
+"""Looking around a site.
+
+What a neighbour holds is as good as random, and a branch on it would often be mispredicted. So tests are added up.
+"""
 
 import numpy as np
 
@@ -63,7 +66,10 @@ def free_neighbour(state: State, site: int, free: int, word: Word) -> int:
 
 @routine
 def rank_by_room(state: State) -> None:
-    """Writes every cell's j into the first layer of `rank`, in passes that the processor runs many sites at a time."""
+    """Writes every cell's j into the first layer of `rank`, in passes that the processor runs many sites at a time.
+
+    A free neighbour adds 1. One across a periodic edge adds 16, which marks the cell to be looked at by itself.
+    """
     now, grid, rank = state.now, state.grid, state.rank
     rim = 0
     for step in range(2 * MOST_NEIGHBOURS):

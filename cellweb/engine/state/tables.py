@@ -57,14 +57,18 @@ class RuleTables:
         rule.has_target = reaction.has_target
         rule.displaces = reaction.displaces
         rule.moves = reaction.does.at_target == "cell" and not rule.displaces
-        rule.at_site, rule.at_target, *_ = (self.contents[name] for name in (*reaction.writes(), "empty"))
+        written = [self.contents[name] for name in reaction.writes()]
+        rule.at_site = written[0]
+        rule.at_target = written[1] if len(written) > 1 else codes.FREE
         unchanged = (codes.FREE, rule.cell) if rule.moves else (rule.cell, codes.FREE)
         rule.writes_site = rule.at_site != unchanged[0]
         rule.writes_target = rule.at_target != unchanged[1]
         rule.open = self._add_set(frozenset(reaction.targets))
         if rule.displaces:
-            rule.at_site = codes.PARTNER if reaction.does.at_site == "partner" else rule.at_site
-            rule.at_target = rule.at_target if reaction.does.needs_room else codes.PARTNER
+            if reaction.does.at_site == "partner":
+                rule.at_site = codes.PARTNER
+            if not reaction.does.needs_room:
+                rule.at_target = codes.PARTNER
             rule.partner_becomes = self.contents.get(reaction.partner_becomes or "", codes.PARTNER)
             rule.writes_site = rule.writes_target = False  # it finds that out for each event
 
@@ -98,7 +102,8 @@ class RuleTables:
         well_mixed = {name: counter for name, counter in self.species.items() if name not in self.fields}
         factors = _factors(reaction, well_mixed)
         first_two = [factor for factor in factors[:2] if factor.kind == codes.REACTANT]
-        first, second, *_ = *first_two, *[Factor(codes.REACTANT, codes.ONE)] * 2
+        one = Factor(codes.REACTANT, codes.ONE)
+        first, second = [*first_two, one, one][:2]
         rule.reactant, rule.second_reactant, rule.second_less = first.counter, second.counter, second.less
         rule.first_factor, rule.end_factor = _appended(self.factors, factors[len(first_two) :])
 

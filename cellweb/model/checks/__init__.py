@@ -173,7 +173,8 @@ def _check_reaction(model: Model, reaction: Reaction) -> None:
     )
     if reaction.cell is None:
         for key in ("action", "contact", "neighbours", "weights", "becomes", "daughter", "onto", "reach", "toward"):
-            if getattr(reaction, key) not in (None, "spontaneous" if key == "contact" else None):
+            value = getattr(reaction, key)
+            if value is not None and (key, value) != ("contact", "spontaneous"):
                 raise ModelError("needs a cell to act on. Add “cell”, or remove this", (key,))
     if reaction.daughter and not reaction.does.leaves("daughter"):
         raise ModelError("only a division has a daughter. Set “action” to “divide”, or remove this", ("daughter",))

@@ -72,8 +72,9 @@ def _too_deep() -> ModelError:
 def _check_depth(document: Any) -> None:
     level = [document]
     for _ in range(limits().max_nesting):
-        inner = (part.values() if isinstance(part, dict) else part for part in level)
-        if not (level := [part for parts in inner for part in parts if isinstance(part, dict | list)]):
+        contents = (part.values() if isinstance(part, dict) else part for part in level)
+        level = [inner for content in contents for inner in content if isinstance(inner, dict | list)]
+        if not level:
             return
     raise _too_deep()
 
