@@ -28,6 +28,16 @@ _INDEX = """<!DOCTYPE html>
 <body data-tab="simulate">{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 
+# Python takes these from Windows's registry, which any program may have changed, and a browser refuses a wrong one.
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".mjs": "text/javascript",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+}
+
 
 class _Json(DefaultJSONProvider):
     """Several times as fast as Flask's own, and it keeps a model's keys in their order."""
@@ -38,8 +48,8 @@ class _Json(DefaultJSONProvider):
 
 def create_app(room: str = "", scheduler: str | None = None) -> Dash:
     """`room` is the address at which other computers reach this one; `scheduler` a Dask scheduler's."""
-    for suffix in (".js", ".mjs"):
-        mimetypes.add_type("text/javascript", suffix)  # some Windows registries say otherwise
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     prefix = path_prefix()
     app = Dash(
         __name__,
