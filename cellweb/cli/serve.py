@@ -4,11 +4,15 @@ import argparse
 import errno
 import gc
 import ipaddress
+import os
+import signal
 import socket
 import threading
 import webbrowser
 
 from cellweb.settings import limits, path_prefix
+
+_VIRTUAL_INTERFACES = ("docker", "br-", "veth", "vir", "vm", "vEthernet", "tun", "utun")  # how their names begin
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -44,26 +48,40 @@ def room_hosts(host: str) -> list[str]:
     if not address.is_unspecified:
         return [] if address.is_loopback else [host]
     running = {name for name, facts in psutil.net_if_stats().items() if facts.isup}
+    family = socket.AF_INET if address.version == 4 else socket.AF_INET6
     found = [
-        (name.startswith(("docker", "br-", "veth", "vir", "vm", "vEthernet", "tun", "utun")), entry.address)
+        (name.startswith(_VIRTUAL_INTERFACES), entry.address)
         for name, entries in psutil.net_if_addrs().items()
         for entry in entries
-        if name in running and entry.family == (socket.AF_INET if address.version == 4 else socket.AF_INET6)
+        if name in running and entry.family == family
     ]
-    usable = ((virtual, ipaddress.ip_address(text)) for virtual, text in sorted(found))
-    return [str(candidate) for _, candidate in usable if not (candidate.is_loopback or candidate.is_link_local)]
+    candidates = [ipaddress.ip_address(text) for _, text in sorted(found)]  # the virtual ones last
+    return [str(candidate) for candidate in candidates if not (candidate.is_loopback or candidate.is_link_local)]
+
+
+def _end_on_sigterm() -> None:
+    """SIGTERM ends any process at once, except the first in a container, which gets only the signals that it handles.
+
+    Nothing has to be saved first, since each page can rebuild its run.
+    """
+    if os.getpid() == 1:
+        signal.signal(signal.SIGTERM, lambda number, _: os._exit(128 + number))
 
 
 def handle(args: argparse.Namespace) -> None:
+    _end_on_sigterm()
     limits()  # a wrong setting is refused before anything starts
     listener = _listen(args.host, args.port)
     host, port = listener.getsockname()[:2]
     prefix = path_prefix()
 
     def url(name: str) -> str:
-        return f"http://{f'[{name}]' if ':' in name else name}:{port}{prefix}"
+        if ":" in name:  # IPv6
+            name = f"[{name}]"
+        return f"http://{name}:{port}{prefix}"
 
-    here, room = url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)), list(map(url, room_hosts(host)))
+    here = url({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host))
+    room = [url(name) for name in room_hosts(host)]
     lines = [f"cellweb is at {here}", *(f"For the room: {address}" for address in room), "Ctrl-C stops it."]
     print("\n".join(lines), flush=True)
     if not args.no_browser:  # it starts while the server does, and its request waits on the open port

@@ -1,9 +1,11 @@
+import signal
 import socket
 import subprocess
 import sys
 from types import SimpleNamespace
 
 import psutil
+import pytest
 
 from cellweb.cli import main
 from cellweb.cli.serve import room_hosts
@@ -34,6 +36,23 @@ def test_it_listens_on_loopback_and_answers_with_nowhere_to_keep_a_cache(tmp_pat
         listening = [c.laddr.ip for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"]
         assert listening == ["127.0.0.1"]
         assert server.health()["status"] in ("preparing", "ok")
+
+
+# The system drops a signal that the first process of a container does not handle, as if it were ignored.
+AS_FIRST_PROCESS = "os.getpid = lambda: 1; signal.signal(signal.SIGTERM, signal.SIG_IGN)"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no SIGTERM")
+@pytest.mark.parametrize(("setup", "status"), [("pass", -signal.SIGTERM), (AS_FIRST_PROCESS, 128 + signal.SIGTERM)])
+def test_sigterm_ends_it_also_as_the_first_process_of_a_container(setup, status):
+    program = f"import os, signal; {setup}; from cellweb.cli import main; main(['--no-browser', '--port', '0'])"
+    with subprocess.Popen([sys.executable, "-c", program], cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert "cellweb is at" in process.stdout.readline()
+            process.terminate()
+            assert process.wait(60) == status
+        finally:
+            process.kill()
 
 
 def test_the_page_is_built_without_the_slow_libraries():
