@@ -35,6 +35,7 @@ def test_the_csv_holds_every_curve_that_is_drawn_beside_the_run(load):
     tab.until(f"{PLOT('population')}.data.find(trace => trace.uid == 'mean0').x.length > 1")
     overlay(tab, {"series": [{"name": formula, "time": [0.3, 9], "value": [10, 50]}], "percent": True})
     table = tab.table()
+    assert tab.download("The curves").startswith("\ufefftime,".encode())  # the mark by which Excel knows UTF-8
     drawn = {
         ("time", "cells_cell"): tab.traces("population")[0],
         ("control_time", "control_cells_cell"): named(tab, "population", "control")[0],
@@ -131,6 +132,7 @@ def test_a_scarce_chemical_is_seen_on_a_log_axis_or_alone(load):
     tab.toggle("Log axis of amounts")
     assert tab.read(f"{PLOT('products')}.layout.yaxis.type") == "log"
     assert tab.read(height_of_drug) > 0.04
+    expect(tab.page.locator("#products .ytick")).to_have_text(["100", "1000", "10k"])
     assert (tab.read("state.model"), tab.read(f"{PLOT('population')}.layout.yaxis.type")) == (model, "linear")
     tab.toggle("Log axis of amounts")
     tab.page.get_by_role("checkbox", name="drug").dblclick()

@@ -2,13 +2,14 @@
 import { stirredSoFar } from "./mean-field.js";
 import { keptCurves } from "./pins.js";
 import { forPlotly } from "./plotly-text.js";
-import { emit, state } from "../session/state.js";
+import { clamp, emit, state } from "../session/state.js";
 import { filled, table } from "./table.js";
 
 const CAPACITY_IS_NEAR = 0.6; // the share of it at which it comes into view
 const STEP = 1.2; // axes grow by this factor, so that they stand still most of the time
+const LOG_HEADROOM = 1.4; // on a log axis one step is too few pixels to keep a curve off the edge
 const MOST_LINES = 6; // across a chart, of one kind of change
-const TICK = 0.07; // of the chart's height
+const TICK = 0.04; // of the chart's height
 const CAPACITY_LABEL = { text: "capacity", showarrow: false, xref: "paper", x: 0, xanchor: "left", yanchor: "top" };
 let overlay = null;
 let fieldPeak = { subject: "", value: 0 };
@@ -114,16 +115,18 @@ function overTime(name, curves, layout, isShown) {
   const peak = peakOf([...curves, ...others].filter(isShown));
   const capacity = isPopulation ? capacityLine(peak, end) : [];
   Object.assign(layout.xaxis, { rangemode: "nonnegative", autorangeoptions: { include: [0, end] } });
-  layout.yaxis.autorangeoptions = { include: [Math.min(stepAbove(peak), Math.max(peak, capacity[0]?.y[0] ?? Infinity))] };
+  const top = stepAbove(layout.yaxis.type === "log" ? LOG_HEADROOM * peak : peak);
+  layout.yaxis.autorangeoptions = { include: [Math.min(top, Math.max(peak, capacity[0]?.y[0] ?? Infinity))] };
   layout.yaxis2 = { overlaying: "y", range: [0, 1], visible: false, fixedrange: true };
   layout.annotations = capacity.map(({ y }) => ({ ...CAPACITY_LABEL, y: layout.yaxis.type === "log" ? Math.log10(y[0]) : y[0] }));
   return [...curves, ...capacity, ...others, ...changeLines(end)];
 }
 
-/** On a log axis of under two decades, Plotly would label every digit if it had room for more ticks. */
-function decadesOf(curves) {
+/** One for each decade. With room for more, Plotly would label the digits between them, and the labels would overlap. */
+function logTicks(curves) {
   const least = Math.min(...curves.map(({ y }) => Math.min(...y.filter((value) => value > 0))));
-  return Math.log10(peakOf(curves) / least);
+  const decades = Math.log10(peakOf(curves) / least) + 0.5; // with the margins
+  return clamp(Math.ceil(decades), 3, 6);
 }
 
 /** It fits the highest curve since the colour bar last changed, so it stands still through noise and a decline. */
@@ -141,7 +144,7 @@ export function figureFor(name, rows = table(), isShown = () => true) {
   const curves = template.data.map((trace) => filled(trace, rows));
   const data = curves[0]?.meta.column ? overTime(name, curves, layout, isShown) : [...curves, ...keptFor(name)];
   if (curves.at(-1)?.meta?.field) layout.yaxis2.range = fieldRange(curves.at(-1));
-  if (layout.yaxis.type === "log") Object.assign(layout.yaxis, { minorloglabels: "complete", nticks: decadesOf(curves) < 2 ? 3 : 6 });
+  if (layout.yaxis.type === "log") Object.assign(layout.yaxis, { minorloglabels: "complete", nticks: logTicks(curves.filter(isShown)) });
   return styled(data, layout, layout.xaxis.title?.text);
 }
 
