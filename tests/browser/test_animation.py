@@ -172,6 +172,36 @@ def test_a_browser_that_makes_no_video_gives_the_animation_and_says_so(visit):
     expect(tab.page.get_by_role("progressbar")).to_have_count(0)
 
 
+def test_a_video_can_be_cancelled_while_it_is_painted_and_asked_for_again(load):
+    tab = load(culture())
+    tab.press("Step")
+    cancel_midway = """async () => {
+        const { prototype } = (await import("./assets/scripts/film/slide.js")).Slide;
+        const { paint } = prototype;
+        window.painted = 0;
+        prototype.paint = function (number) {
+            paint.call(this, number);
+            window.painted++;
+            const cancel = document.querySelector("#working button");
+            if (!cancel) return;
+            cancel.click();
+            window.paintedBeforeCancel = window.painted;
+        };
+        window.paintAsUsual = () => void (prototype.paint = paint);
+    }"""
+    saved = []
+    tab.page.once("download", lambda download: saved.append(download.suggested_filename))
+    tab.page.evaluate(cancel_midway)
+    tab.menu("Video for slides")
+    tab.until("window.paintedBeforeCancel")
+    tab.press("Step")
+    assert tab.read("(paintAsUsual(), window.painted - window.paintedBeforeCancel)") == 0
+    expect(tab.page.get_by_role("progressbar")).to_have_count(0)
+    expect(tab.page.locator("#notices")).to_be_empty()
+    tab.download("Animation")
+    assert [Path(name).suffix for name in saved] == [".gif"]
+
+
 def test_a_gif_of_noise_reads_back_exactly(load):
     """Noise fills the table of codes again and again. The second picture changes only some pixels."""
     random = np.random.default_rng(1)

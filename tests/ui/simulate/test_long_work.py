@@ -62,10 +62,9 @@ def test_an_animation_shows_progress_and_can_be_cancelled(stepped, monkeypatch):
 
 def test_a_film_needs_a_view_and_a_run_that_has_begun(stepped):
     assert "Nothing has happened yet" in stepped.post("download", {"name": "film", "value": {}, "time": 0})["error"]
-    for view in (None, {"x0": "left"}):
-        message = {"owner": stepped.owner, "command": {"name": "film", "value": view, "time": 1}}
-        response = stepped.client.post("/live/download", json=message)
-        assert response.status_code == 400 or "whole number" in response.json["error"]
+    assert "whole number" in stepped.post("download", {"name": "film", "value": {"x0": "left"}, "time": 1})["error"]
+    message = {"owner": stepped.owner, "command": {"name": "film", "time": 1}}
+    assert stepped.client.post("/live/download", json=message).status_code == 400
 
 
 def test_few_large_models_are_built_at_once_and_small_ones_never_wait(client, page, monkeypatch):
