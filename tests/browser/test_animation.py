@@ -131,7 +131,7 @@ def test_the_animation_keeps_a_solid_solid(load):
     assert_ends_as_the_page(tab, last_dish(tab, filmed(tab)[0], solid=True))
 
 
-@pytest.mark.parametrize("hidden", ["", "VideoEncoder"], ids=["https", "plain http"])
+@pytest.mark.parametrize("hidden", ["MediaRecorder", "VideoEncoder"], ids=["encoded", "recorded, as on plain http"])
 def test_the_video_plays_the_pictures_of_the_animation(load, browser, hidden):
     tab = load(BY_CLASS)
     if not tab.page.evaluate(_ENCODES):

@@ -17,9 +17,6 @@
 const TICKS = 6000; // a second
 const IDR_SLICE = 5; // the kind of H.264 unit that a key picture has
 const UNIT_MATRIX = [0x10000, 0, 0, 0, 0x10000, 0, 0, 0, 0x40000000];
-// The ways of turning luma and chroma into colours, with their numbers in ITU-T H.273.
-/** @type {Record<string, number>} */
-const COLOUR_CODES = { bt709: 1, bt470bg: 5, smpte170m: 6, "iec61966-2-1": 13 };
 
 /** @param {string} text */
 const ascii = (text) => [...text].map((letter) => letter.charCodeAt(0));
@@ -54,23 +51,33 @@ function box(name, ...parts) {
 const fullBox = (name, flags, ...parts) => box(name, u32(flags), ...parts);
 
 /**
- * A track's description, from what WebCodecs says of its stream.
+ * Firefox repeats the first byte of both parameter sets, so that a decoder cannot read them. Where the first set
+ * should have its profile, that byte names none, so a sound record is never mistaken for such a one.
+ * @param {Uint8Array} record Five bytes, then two lists of one set each: a count, a length of two bytes, and the set.
+ */
+function mended(record) {
+  const end = 8 + 256 * record[6] + record[7];
+  const sequence = record.subarray(8, end);
+  const picture = record.subarray(end + 3);
+  if (sequence[0] !== sequence[1]) return record;
+  const [fourByteLengths, oneSet] = [0xff, 0xe1]; // with their reserved bits set
+  const lists = [[oneSet], u16(sequence.length - 1), sequence.subarray(1), [1], u16(picture.length - 1), picture.subarray(1)];
+  return joined([record.subarray(0, 4), [fourByteLengths], ...lists]);
+}
+
+/**
+ * A track's description, from what WebCodecs says of its stream. Its colours are as luma.js makes them.
  * @param {number} width
  * @param {number} height
  * @param {Uint8Array} configuration
- * @param {VideoColorSpaceInit} [colours]
  */
-export function describe(width, height, configuration, colours) {
+export function describe(width, height, configuration) {
   const dataReference = [zeros(6), u16(1)];
   const dotsAnInch = u32(72 << 16, 72 << 16);
   const picture = [zeros(16), u16(width, height), dotsAnInch, zeros(4), u16(1), zeros(32), u16(24, 0xffff)];
-  const boxes = [box("avcC", configuration)];
-  if (colours) {
-    const unspecified = 2;
-    const codes = [colours.primaries, colours.transfer, colours.matrix].map((name) => COLOUR_CODES[name ?? ""] ?? unspecified);
-    boxes.push(box("colr", ascii("nclx"), u16(...codes), [colours.fullRange ? 0x80 : 0]));
-  }
-  return box("avc1", ...dataReference, ...picture, ...boxes);
+  const [bt709, limitedRange] = [1, 0];
+  const colours = box("colr", ascii("nclx"), u16(bt709, bt709, bt709), [limitedRange]);
+  return box("avc1", ...dataReference, ...picture, box("avcC", mended(configuration)), colours);
 }
 
 /**

@@ -1,8 +1,9 @@
 // @ts-check
-// A film as H.264 in MP4, which PowerPoint, Keynote and Google Slides all take. The browser does the encoding.
+// A film as H.264 in MP4, the usual format for slides. The browser does the encoding.
 // WebCodecs is the direct way, but exists only in a secure context: https, or the server's own computer. A classroom
 // on plain http has MediaRecorder, which stamps pictures by the clock, so they are taken out of its file and timed anew.
 import { sleep } from "../session/state.js";
+import { COLOUR_SPACE, i420 } from "./luma.js";
 import { describe, mp4, trackIn } from "./mp4.js";
 
 const CODEC = "avc1.42E01F"; // constrained baseline, level 3.1
@@ -26,7 +27,7 @@ async function encoded({ canvas, framesASecond, play }) {
     output(chunk, { decoderConfig } = {}) {
       if (decoderConfig?.description) {
         const configuration = new Uint8Array(/** @type {ArrayBuffer} */ (decoderConfig.description));
-        track.description = describe(width, height, configuration, decoderConfig.colorSpace);
+        track.description = describe(width, height, configuration);
       }
       const bytes = new Uint8Array(chunk.byteLength);
       chunk.copyTo(bytes);
@@ -35,11 +36,14 @@ async function encoded({ canvas, framesASecond, play }) {
     error() {}, // it closes the encoder, so the next call throws
   });
   const duration = 1e6 / framesASecond;
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const layout = { format: /** @type {const} */ ("I420"), codedWidth: width, codedHeight: height, colorSpace: COLOUR_SPACE };
   let pictures = 0;
   try {
     encoder.configure(settings);
     for await (const number of play()) {
-      const picture = new VideoFrame(canvas, { timestamp: number * duration, duration });
+      const planes = i420(context.getImageData(0, 0, width, height));
+      const picture = new VideoFrame(planes, { ...layout, timestamp: number * duration, duration });
       try {
         encoder.encode(picture, { keyFrame: number % KEY_EVERY === 0 });
       } finally {
