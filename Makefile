@@ -57,7 +57,7 @@ endif
 
 bench: $(VENV)/.bench
 	@$(BIN)/python -m tests.serving
-	@status=0; for name in engine lineage fields page classroom experiments "fitting --speed" fitting validation; do \
+	@status=0; for name in engine lineage fields site_engine page classroom experiments "fitting --speed" fitting validation; do \
 		echo "== $$name"; $(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 

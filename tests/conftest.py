@@ -51,5 +51,5 @@ def pytest_terminal_summary(terminalreporter):
     if skipped:
         terminalreporter.write_sep("!", f"{len(skipped)} BROWSER TESTS WERE SKIPPED", red=True, bold=True)
         terminalreporter.write_line(
-            "The page was not tested. Put a Chromium on PATH, or run `playwright install chromium`."
+            "They need a Chromium on PATH, or `playwright install chromium`; those of the static site need npm too."
         )

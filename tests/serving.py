@@ -95,3 +95,7 @@ if __name__ == "__main__":
     from cellweb.engine.lineage.families import load_lineage_kernels
 
     load_lineage_kernels()
+    if shutil.which("npm"):
+        from cellweb.hosts.browser.runtime.building import runtime_files
+
+        runtime_files(report=print)

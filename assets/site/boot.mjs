@@ -12,6 +12,14 @@ const STANDARD_LIBRARY = "/lib/stdlib"; // where libraries.bin has ours
 /** @typedef {import("./archives.mjs").Files} Files */
 /** @typedef {any} Pyodide what its `loadPyodide` gives */
 
+/**
+ * In megabytes. A heap that outgrows the device gets the whole tab closed, so the limit must come first.
+ * @param {number} [gigabytes] of the device, which only Chromium tells
+ */
+export function memoryForRuns(gigabytes = 4) {
+  return Math.min(1024, 128 * gigabytes);
+}
+
 /** @param {Files} files @param {string} name */
 function bootFile(files, name) {
   const bytes = files.get(`boot/${name}`);
@@ -101,7 +109,10 @@ async function linkKernels(emscripten, bytes) {
  * @returns {Promise<Pyodide>}
  */
 export async function boot(files, environment = {}) {
-  const unpacked = async (/** @type {string} */ name) => decompressed(await files[name]);
+  const unpacked = async (/** @type {string} */ name) =>
+    decompressed(await files[name]).catch((cause) => {
+      throw new Error(`The file ${name} is damaged or incomplete.`, { cause });
+    });
   const [interpreter, libraries, program] = await Promise.all([
     unpacked("interpreter.bin").then((bytes) => WebAssembly.compile(bytes)),
     unpacked("libraries.bin").then(filesOf),
@@ -117,7 +128,12 @@ export async function boot(files, environment = {}) {
       packageBaseUrl: NOWHERE,
       createPyodideModule,
       lockFileContents: new TextDecoder().decode(bootFile(libraries, "pyodide-lock.json")),
-      env: { PYTHONPATH: STANDARD_LIBRARY, PYDANTIC_DISABLE_PLUGINS: "__all__", ...environment },
+      env: {
+        PYTHONPATH: STANDARD_LIBRARY,
+        PYDANTIC_DISABLE_PLUGINS: "__all__",
+        CELLWEB_MAX_MEMORY_MB: String(memoryForRuns(Object(navigator).deviceMemory)),
+        ...environment,
+      },
       fsInit: (/** @type {any} */ fileSystem) => install(fileSystem, new Map([...libraries, ...program])),
     }),
   );

@@ -184,7 +184,9 @@ def as_pointers(context: Any, arrays: Any) -> Any:
 
 
 def _on_stack(builder: Any, record: Any, size: int) -> Any:
-    copy = cgutils.alloca_once(builder, record.type.pointee)
+    """Not by Numba's `alloca_once`, which zeroes each byte: LLVM may then keep every byte in a register of its own."""
+    with builder.goto_entry_block():
+        copy = builder.alloca(record.type.pointee)
     copy.align = 8  # as Numba assumes of a record
     cgutils.raw_memcpy(builder, copy, record, cgutils.intp_t(1), size)
     return copy
@@ -290,7 +292,7 @@ def prefetch(context: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def prefetch_once(context: Any, array: Any, index: Any) -> Any:
-    """The same, for what will not be needed again soon.
+    """The same, for what will not be needed again soon. The index must not pass the end, since WebAssembly reads it.
 
     Gain: three times the hops of a million molecules, and a tenth more than with `prefetch`.
     """

@@ -19,12 +19,16 @@ from numba.extending import intrinsic
 
 import cellweb.engine
 from cellweb.engine import compiler
+from cellweb.engine.codes import AHEAD
 from cellweb.hosts.browser.kernels.entries import entry_of
 from cellweb.hosts.browser.kernels.linking import linked
 
 TRIPLE = "wasm32-unknown-emscripten"
 # Chromium 91, Firefox 89 and Safari 16.4 have all of these.
 FEATURES = "+simd128,+bulk-memory,+sign-ext,+nontrapping-fptoint,+mutable-globals"
+# These optimisations keep values alive for longer. A browser cannot tell which branches are rare, and so spills those
+# values inside the hot loops.
+_LEFT_OUT = ("-enable-pre=false", "-enable-load-pre=false", "-disable-licm-promotion", "-disable-lsr")
 
 
 @intrinsic
@@ -41,6 +45,40 @@ def _product_by_halves(context: Any, left: Any, right: Any) -> Any:
         return context.make_tuple(builder, result, [high, builder.mul(word, factor)])
 
     return result(types.uint64, types.uint64), build
+
+
+@intrinsic
+def _read_ahead(context: Any, array: Any, index: Any) -> Any:
+    """In place of `compiler.prefetch_once`: it notes the address, and reads each full batch of those back to back.
+
+    Unlike a prefetch, a read holds up the processor until it is answered. In a batch they all wait at once.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word = cgutils.int32_t
+        noted = _variable(builder.module, "noted", ir.ArrayType(cgutils.voidptr_t, AHEAD))
+        count = _variable(builder.module, "count", word)
+        position = builder.load(count)
+        address = builder.bitcast(builder.gep(arguments[0], [arguments[1]]), cgutils.voidptr_t)
+        builder.store(address, builder.gep(noted, [word(0), position]))
+        position = builder.and_(builder.add(position, word(1)), word(AHEAD - 1))
+        builder.store(position, count)
+        with builder.if_then(cgutils.is_null(builder, position)):
+            total = cgutils.int8_t(0)
+            for number in range(AHEAD):
+                address = builder.load(cgutils.gep_inbounds(builder, noted, 0, number))
+                total = builder.xor(total, builder.load(address))
+            # Into the batch, where LLVM cannot tell that nothing reads it, or it would drop the reads.
+            builder.store(total, builder.bitcast(cgutils.gep_inbounds(builder, noted, 0, 0), cgutils.voidptr_t))
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), build
+
+
+def _variable(module: ir.Module, name: str, kind: ir.Type) -> ir.GlobalVariable:
+    variable = cgutils.add_global_variable(module, kind, module.get_unique_name(name))
+    variable.linkage, variable.initializer = "internal", kind(None)
+    return variable
 
 
 @intrinsic
@@ -70,7 +108,7 @@ def _import_kernels() -> list[Callable[..., Any]]:
         kernels.append(function)
         return function
 
-    vars(compiler).update(kernel=note, wide_product=_product_by_halves, prefetch=_no_hint, prefetch_once=_no_hint)
+    vars(compiler).update(kernel=note, wide_product=_product_by_halves, prefetch=_no_hint, prefetch_once=_read_ahead)
     for module in pkgutil.walk_packages(cellweb.engine.__path__, "cellweb.engine."):
         importlib.import_module(module.name)
     return kernels
@@ -92,7 +130,11 @@ def _joined(modules: list[ir.Module], exported: set[str], layout: str) -> llvm.M
 
 
 def _optimise(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
-    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    """For small loops: a browser runs each function slowly until it has optimised it, and level 3 copies them."""
+    for option in _LEFT_OUT:
+        llvm.set_option("cellweb", option)
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options.loop_unrolling = options.loop_interleaving = False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
 

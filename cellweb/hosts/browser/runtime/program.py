@@ -21,6 +21,7 @@ PACKAGES = (
     "cellweb.settings",
     "cellweb.version",
 )
+_NATIVE_ONLY = {"cellweb/engine/kernel_cache.py", "cellweb/examples/thumbnails.py"}
 
 _ROOT = Path(cellweb.__file__).parents[1]
 _KERNELS = Path(__file__).parents[1] / "kernels"
@@ -40,8 +41,7 @@ def source_files(packages: Iterable[str]) -> Files:
     """By their paths in Pyodide's file system, with the stand-in where the compiler was."""
     paths = {path.relative_to(_ROOT).as_posix(): path for name in packages for path in _paths(name)}
     paths["cellweb/engine/compiler.py"] = _KERNELS / "stand_in.py"
-    paths.pop("cellweb/engine/kernel_cache.py", None)
-    return {f"{SITE_PACKAGES}/{name}": paths[name].read_bytes() for name in sorted(paths)}
+    return {f"{SITE_PACKAGES}/{name}": paths[name].read_bytes() for name in sorted(paths.keys() - _NATIVE_ONLY)}
 
 
 def _compile() -> bytes:
