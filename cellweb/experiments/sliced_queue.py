@@ -18,7 +18,7 @@ class SlicedQueue(JobQueue):
         super().__init__(width=1)
         self._slices: dict[Job, Iterator[None]] = {}  # the job whose turn is next comes first
 
-    def work(self, seconds: float = 0) -> bool:
+    def work(self, seconds: float = 0.01) -> bool:
         """Does one slice, and more until `seconds` have passed, with the jobs taking turns. True if work is left."""
         deadline = time.perf_counter() + seconds
         while self._slices:

@@ -194,8 +194,11 @@ def test_settings_and_models_are_compared_on_one_plot(visit):
     tab.type("Call it", "=growth")
     tab.press("Add")
     expect(entries).to_have_text([HOSTILE, f"{HOSTILE} (2)", "=growth"])
-    tab.press(f"Remove {HOSTILE} (2)")
-    expect(entries).to_have_text([HOSTILE, "=growth"])
+    tab.button(f"Remove {HOSTILE} (2)").hover()
+    for count in (1, 2):  # a double click, by whose second half the next entry's bin is under the pointer
+        tab.page.mouse.down(click_count=count)
+        tab.page.mouse.up(click_count=count)
+        expect(entries).to_have_text([HOSTILE, "=growth"])
     tab.type("Runs of each", 3)
     run(tab, "Run the comparison", "comparison", 6)
     drawn = means(plotted(tab, "comparison-curves", "data.at(-1).name === '=growth'"))

@@ -43,7 +43,7 @@ def test_a_long_run_is_cut_into_slices():
     jobs = SlicedQueue()
     ticket = jobs.submit(Ensemble(RESTLESS, 3000, 1, 2, seed=1, method="pdm"))
     slices = 1
-    while jobs.work():
+    while jobs.work(seconds=0):
         slices += 1
     assert slices >= jobs.status(ticket).experiment.table()["trials"][-1] / SLICE_TRIALS > 10
 

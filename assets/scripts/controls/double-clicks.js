@@ -27,6 +27,7 @@ export function startDoubleClicks() {
     if (detail !== 1) return;
     const command = target instanceof Element && target.closest("[data-command]")?.getAttribute("data-command");
     swallows = Boolean(command) && !mayRepeat(JSON.parse(String(command)));
+    swallows ||= target instanceof Element && target.closest("[data-once]") !== null; // a button with no command
   };
 
   addEventListener("mousedown", noteFirst, { capture: true });

@@ -66,7 +66,13 @@ def layout() -> Node:
         row(
             dmc.TextInput(id=name("label"), label="Call it", value="", placeholder="its own name", size="xs"),
             dmc.Button(
-                "Add", id=name("add"), size="xs", variant="default", className="fixed", leftSection=icon("plus")
+                "Add",
+                id=name("add"),
+                size="xs",
+                variant="default",
+                className="fixed",
+                leftSection=icon("plus"),
+                data_once="",
             ),
         ),
         html.P(id=name("unadded"), className="problem", role="alert"),
@@ -229,7 +235,7 @@ def _on_list() -> Callbacks:
 
 
 def _list_item(place: int, label: str) -> Node:
-    look = {"variant": "subtle", "color": "gray", "n_clicks": 0}
+    look = {"variant": "subtle", "color": "gray", "n_clicks": 0, "data_once": ""}
     remover = dmc.ActionIcon(icon("trash"), id={name("remove"): place}, aria_label=f"Remove {label}", **look)
     return html.Li(html.Span(label), remover)
 

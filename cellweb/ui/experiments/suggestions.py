@@ -1,26 +1,20 @@
 """Which of a model's numbers to vary, and over what range, when the person has not said."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from cellweb.experiments.variables import Variable, variables
 from cellweb.model.numbers import AMOUNT
 from cellweb.model.schema import Model
-
-if TYPE_CHECKING:
-    from cellweb.experiments.variables import Variable
 
 _AMOUNT_A_SITE = 5
 
 
 def labels(model: Model) -> dict[str, str]:
-    from cellweb.experiments.variables import variables
-
     return {column: variable.label for column, variable in variables(model).items()}
 
 
-def variable_in(model: Model, column: Any) -> "Variable":
+def variable_in(model: Model, column: Any) -> Variable:
     """The chosen one if the model has it; else the first that its author features."""
-    from cellweb.experiments.variables import variables
-
     known = variables(model)
     featured = [f"rate_{reaction.name}" for reaction in model.reactions if reaction.featured]
     for candidate in (column, *featured, *known):
@@ -29,7 +23,7 @@ def variable_in(model: Model, column: Any) -> "Variable":
     raise ValueError("This model has nothing to vary. Add a reaction in Simulate.")
 
 
-def middle(model: Model, variable: "Variable") -> float:
+def middle(model: Model, variable: Variable) -> float:
     """The present value, or where that is 0, one at which something happens."""
     number = variable.number
     if number is None:
@@ -44,7 +38,7 @@ def middle(model: Model, variable: "Variable") -> float:
     return max(number.least / 10, min(number.largest / 10, value))  # the range reaches ten times as far
 
 
-def span(model: Model, variable: "Variable", log: bool) -> tuple[float, float]:
+def span(model: Model, variable: Variable, log: bool) -> tuple[float, float]:
     if variable.kind == "density":
         return (0.001, 1) if log else (0.1, 0.9)
     value = middle(model, variable)
