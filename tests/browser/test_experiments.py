@@ -62,7 +62,6 @@ def test_an_ensemble_is_drawn_downloaded_and_kept_through_a_reload(visit):
     status(tab, "ensemble").to_contain_text("Finished: 40")
 
     tab.page.reload()
-    tab.drawn().press("Experiments")
     expect(tab.field("Runs")).to_have_value("40")
     assert (
         means(plotted(tab, "ensemble-population", "data.length === 3"))[0]["y"] == summary.loc["cells", "mean"].tolist()
@@ -161,7 +160,6 @@ def test_sweeps_are_sized_drawn_and_opened_live(visit):
     opened(0.05, 0.25)
 
     tab.page.reload()
-    tab.drawn().press("Experiments")
     tab.says("3 × 2 values × 4 at each = 24 runs")
     expect(tab.field("To").last).to_have_value("0.75")
     plotted(tab, "sweep-figure", "data[0]?.zmax === 1")
@@ -214,6 +212,5 @@ def test_settings_and_models_are_compared_on_one_plot(visit):
     look_over(tab)
 
     tab.page.reload()
-    tab.drawn().press("Experiments")
     expect(tab.button("Run the comparison")).to_be_visible()
     expect(entries).to_have_text([HOSTILE, "=growth"])

@@ -92,7 +92,6 @@ def test_a_comparisons_record_leaves_my_list_alone_until_asked_and_old_results_a
     status(tab, "ensemble").to_contain_text("Finished")
     outdated("ensemble").to_be_hidden()
     tab.page.reload()  # which returns to the page that the record went to
-    tab.drawn().press("Experiments")
     expect(tab.button("Run the model")).to_be_visible()
     status(tab, "ensemble").to_contain_text("Finished")
     outdated("ensemble").to_be_hidden()
