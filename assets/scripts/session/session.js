@@ -58,7 +58,7 @@ export async function open(command, extra) {
   for (;;) {
     const reply = await post("open", command, extra);
     if (reply.preparing) {
-      status("Preparing the simulator. The first start takes about half a minute; later ones take seconds.");
+      status("Preparing the simulator. The first start takes 15 to 30 seconds; later ones are quick.");
     } else if (reply.retry) {
       status(reply.error);
       await sleep(3000);
