@@ -139,17 +139,15 @@ def _body(grid: Grid, header: int | None, start: int, findings: Findings) -> tup
     rows = grid.rows[start:end]
     lines = grid.lines[start:end]
     heading = None if header is None else grid.rows[header]
-    skipped = {index for index, row in enumerate(rows) if row == heading or _is_comment(row)}
+    skipped = {
+        index for index, row in enumerate(rows) if row == heading or (row[0][:1] == "#" and not values_in(row[1:]))
+    }
     if skipped:
         where = on_lines([lines[index] for index in sorted(skipped)])
         findings.note(f"Skipped {where}: a comment, or the header again.")
         rows = [row for index, row in enumerate(rows) if index not in skipped]
         lines = [line for index, line in enumerate(lines) if index not in skipped]
     return rows, lines
-
-
-def _is_comment(row: Row) -> bool:
-    return row[0][:1] == "#" and not values_in(row[1:])
 
 
 def _is_footer(rows: list[Row], start: int, index: int) -> bool:

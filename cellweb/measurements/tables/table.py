@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Callable
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -64,8 +65,8 @@ class Table:
 
     def cells(self, name: str) -> list[str]:
         if name not in self._columns:
-            place = self._places[name]
-            self._columns[name] = [row[place].strip() for row in self._rows]
+            written = map(itemgetter(self._places[name]), self._rows)  # quicker than a loop, for a million rows
+            self._columns[name] = list(map(str.strip, written))
         return self._columns[name]
 
     def labels(self, name: str) -> list[str]:
