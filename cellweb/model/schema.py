@@ -207,7 +207,9 @@ class Reaction(Part):
     @property
     def targets(self) -> list[str]:
         """What the site that it takes may hold; for a push, the site at the end of the line."""
-        return list(dict.fromkeys(self.onto or ["empty"] * self.has_target))
+        if self.onto:
+            return list(dict.fromkeys(self.onto))
+        return ["empty"] if self.has_target else []
 
     def writes(self, partner: str = "empty") -> list[str]:
         """What the cell's site holds afterwards, and then its target, which held `partner`: a cell type, or empty."""
@@ -216,7 +218,9 @@ class Reaction(Part):
         cell = self.becomes or self.cell
         contents = {"nobody": "empty", "cell": cell, "daughter": self.daughter or cell}
         contents["partner"] = partner if partner == "empty" else self.partner_becomes or partner
-        occupants = [self.does.at_site, *[self.does.at_target or "partner"] * self.has_target]
+        occupants: list[str] = [self.does.at_site]
+        if self.has_target:
+            occupants.append(self.does.at_target or "partner")
         return [contents[occupant] for occupant in occupants]
 
     def cell_changes(self, partner: str = "empty") -> dict[str, int]:

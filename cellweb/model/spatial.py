@@ -87,7 +87,8 @@ def check_start(model: Model, lattice: Lattice, seeding: list[Placement], path: 
     for index, species in enumerate(model.species):
         if species.edge is not None:
             _check_edge(model, lattice, species.name, species.edge, ("species", index, "edge"))
-        molecules += species.initial * lattice.sites * species.is_spatial
+        if species.is_spatial:
+            molecules += species.initial * lattice.sites
         _check_total(molecules, "the dish would start with", ("species", index, "initial"))
     _check_pours(model, lattice, seeding, molecules, path)
 

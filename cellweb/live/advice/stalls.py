@@ -76,7 +76,8 @@ def why_stalled(simulation: "Simulation", pace: float) -> str:
     else:
         return ""  # a few cells, going about at their own pace
     upcoming = simulation.schedule.next_time
-    return f"Nearly stalled: {cause}." + f" The next change is at t = {upcoming:.4g}." * (upcoming < math.inf)
+    said = f"Nearly stalled: {cause}."
+    return said if upcoming == math.inf else f"{said} The next change is at t = {upcoming:.4g}."
 
 
 class StallWatch:

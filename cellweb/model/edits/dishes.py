@@ -71,7 +71,7 @@ def set_lattice(document: Document, steps: list[str], value: Any) -> None:
             size = [min(n, 40) for n in (*size, min(size))] if kind == "cubic" else size[:2]
             boundaries = [*boundaries, "reflective"][: len(size)]
     if steps == ["kind"] and kind in ("hexagonal", "triangular"):
-        size = [n + n % 2 * (edge == "periodic") for n, edge in zip(size, boundaries, strict=True)]
+        size = [n + n % 2 if edge == "periodic" else n for n, edge in zip(size, boundaries, strict=True)]
     if steps in (["kind"], ["voxel"]):
         size = spatial.fitting_size(Lattice.model_validate({"kind": kind, "size": size, "boundary": boundaries}), voxel)
     asked = {"kind": kind, "size": size, "boundary": boundaries[0] if len(set(boundaries)) == 1 else boundaries}

@@ -97,7 +97,8 @@ def _converted(document: Document, name: str, amounts: list[int], rates: dict[st
         for r in document["reactions"]
         if not math.isclose(rates[r["name"]], r["rate"], rel_tol=1e-4)
     ][:3]
-    parts += ["half effects followed"] * bool(molecules.modifiers(document, name))
+    if molecules.modifiers(document, name):
+        parts.append("half effects followed")
     return f"To match, {words.listed(parts)}." if parts else ""
 
 
@@ -113,7 +114,8 @@ def _mix(document: Document, name: str, sites: int) -> str:
     said = [f"{quoted(name)} is now mixed through the dish.", _converted(document, name, before, rates)]
     for part, key, amount in poured:
         part[key] = part.get(key, 0) + amount
-    said += ["What was poured is now added to the whole dish."] * bool(poured)
+    if poured:
+        said.append("What was poured is now added to the whole dish.")
     said.append(_exchange_for_edges(document, name, diffusion, sites))
     followers = [reaction for reaction in document["reactions"] if reaction.get("toward", {}).get("species") == name]
     for reaction in followers:
@@ -123,7 +125,8 @@ def _mix(document: Document, name: str, sites: int) -> str:
     idle = [id(change) for change in acting if not _acts(change)]
     for entries in (document.get("schedule", []), document.get("lesson", {}).get("tries", [])):
         entries[:] = [change for change in entries if id(change) not in idle]
-    said += ["Changes that only set its diffusion or its pull are gone."] * bool(idle)
+    if idle:
+        said.append("Changes that only set its diffusion or its pull are gone.")
     dishes.drop_unused_voxels(document)
     return " ".join(filter(None, said))
 

@@ -33,7 +33,8 @@ def _length(model: Model, diameters: float) -> str:
         return f"{float(f'{length:.2g}'):,.12g}"
 
     real = f" ({rounded(diameters * model.units.cell_diameter)} µm)" if model.units.cell_diameter else ""
-    return f"{rounded(diameters)} cell{'s' * (rounded(diameters) != '1')}{real}"
+    noun = "cell" if rounded(diameters) == "1" else "cells"
+    return f"{rounded(diameters)} {noun}{real}"
 
 
 def distance_gone(model: Model, name: str) -> str:

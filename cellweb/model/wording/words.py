@@ -56,7 +56,8 @@ def targets(names: Iterable[str]) -> str:
 
 
 def pushing(reach: int) -> str:
-    return f"pushing toward a gap up to {reach:,} site{'s' * (reach != 1)} away"
+    noun = "site" if reach == 1 else "sites"
+    return f"pushing toward a gap up to {reach:,} {noun} away"
 
 
 def what_it_does(reaction: Reaction) -> str:
@@ -136,7 +137,8 @@ def formula(reaction: Reaction, model: Model, rate: float) -> tuple[str, str]:
         factors = [f"[{name}]", *(f"([{name}] − {taken}{each})" for taken in range(1, needed))]
         factors = factors if needed <= 4 else [*factors[:2], "…", factors[-1]]
         divisor = "" if needed < 2 else f" / {math.factorial(needed)}" if needed <= 4 else f" / {needed}!"
-        terms += ["".join(factors) + divisor] * (needed > 0)
+        if needed > 0:
+            terms.append("".join(factors) + divisor)
     for modifier in reaction.modifiers:
         power = "" if modifier.hill == 1 else f"{modifier.hill:g}".translate(_RAISED)
         amount, half = f"[{modifier.species}]{power}", numeral(modifier.half) + power
@@ -203,7 +205,10 @@ def edge(name: str, held: Edge) -> str:
     sides: dict[float, list[str]] = {}
     for side, amount in held.items():
         sides.setdefault(amount, []).append(side)
-    parts = (f"at {numeral(n)} a site at the {listed(some)} edge{'s' * (len(some) > 1)}" for n, some in sides.items())
+    parts = []
+    for amount, some in sides.items():
+        noun = "edges" if len(some) > 1 else "edge"
+        parts.append(f"at {numeral(amount)} a site at the {listed(some)} {noun}")
     return f"{name} held {listed(parts)}" if held else f"edges closed to {name}"
 
 
@@ -298,7 +303,9 @@ def half_effects(model: Model, species: str, dose: float | None = None) -> str:
     is_local = species in model.spatial_names
     for reaction in model.reactions:
         for modifier in (modifier for modifier in reaction.modifiers if modifier.species == species):
-            text = f"Half effect on {reaction.name} at {numeral(modifier.half)}" + " a site" * is_local
+            text = f"Half effect on {reaction.name} at {numeral(modifier.half)}"
+            if is_local:
+                text += " a site"
             if dose is not None:
                 text += f": this dose runs it at {rates.modifier_factor(modifier, dose):.0%}"
             said.append(f"{text}.")
@@ -314,7 +321,8 @@ def additions(before: Model, after: Model, asked_for: int) -> str:
         is_dose = not change.edges or any(map(spatial.edge_level, change.edges.values()))
         parts += [] if change.recurs else [f"a {'dose' if is_dose else 'wash'} at t = {numeral(change.at)}"]
     set_by_hand = [entry for change in before.schedule if change.live for entry in change.adhesion]
-    parts += ["adhesion"] * any(entry not in (*before.adhesion, *set_by_hand) for entry in after.adhesion)
+    if any(entry not in (*before.adhesion, *set_by_hand) for entry in after.adhesion):
+        parts.append("adhesion")
     reactions = after.reaction_names[len(before.reactions) :]
     if len(reactions) > asked_for:
         parts += reactions

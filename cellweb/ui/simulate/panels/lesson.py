@@ -70,7 +70,7 @@ def editor(model: Model) -> list[Node]:
                 ),
                 nodes.switch(
                     f"{path}/restart",
-                    "Start again" + " on its own dish" * own_start,
+                    "Start again on its own dish" if own_start else "Start again",
                     restarts(entry),
                     disabled=own_start,
                 ),

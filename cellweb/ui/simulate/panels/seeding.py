@@ -19,7 +19,7 @@ def group(page: PageState) -> Node:
 
     def placements() -> list[Node]:
         editors = (placement(model, entry, f"seeding/{index}") for index, entry in enumerate(model.seeding))
-        pouring = [nodes.adder("Pour a chemical", "pour")] * bool(model.spatial_names)
+        pouring = [nodes.adder("Pour a chemical", "pour")] if model.spatial_names else []
         return [*editors, nodes.adder("Add cells or walls", "seeding"), *pouring]
 
     return html.Section(

@@ -56,7 +56,8 @@ def _marks_attached(parts: Clause) -> Clause:
     for part in parts:
         if part in (", ", ".") and attached and isinstance(attached[-1], dict):
             attached[-1] = html.Span(attached[-1], part[0], className="with-mark")
-            attached += [" "] * (part == ", ")
+            if part == ", ":
+                attached.append(" ")
         else:
             attached.append(part)
     return attached
@@ -176,7 +177,9 @@ class _Sentence:
             return [*used, " turns into " if one else " turn into ", *made]
         if used:
             return [*used, " decays" if one else " vanish together"]
-        return [*made, " flows in" + " at each site" * is_local] if made else ["Nothing changes"]
+        if not made:
+            return ["Nothing changes"]
+        return [*made, " flows in at each site" if is_local else " flows in"]
 
     def _contact(self) -> Clause:
         reaction = self.reaction
@@ -230,7 +233,8 @@ class _Sentence:
             clause += [", ", self._word(f"{here}/effect", "effect", modifier.effect, effects)]
             clause += [" by ", self._word(f"{here}/species", "chemical", modifier.species, chemicals)]
             clause += [" with half effect at ", self._number(f"{here}/half", "half effect at", modifier.half)]
-            clause += [" a site"] * (modifier.species in self.spatial_names)
+            if modifier.species in self.spatial_names:
+                clause.append(" a site")
             if doses := self.doses[number]:
                 clause.append(f" ({doses})")
         return clause

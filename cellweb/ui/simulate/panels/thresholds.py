@@ -12,7 +12,8 @@ def count_choice(model: Model, threshold: Threshold, path: str, label: str) -> N
     options: list[tuple[Any, str]] = [("all:", "all cells")]
     options += [(f"cell:{name}", words.cell_noun(name) + "s") for name in model.type_names]
     options += [
-        (f"species:{name}", name + " in the whole dish" * (name in model.spatial_names)) for name in model.species_names
+        (f"species:{name}", f"{name} in the whole dish" if name in model.spatial_names else name)
+        for name in model.species_names
     ]
     options.append((nodes.NEW_TYPE[0] | {"prefix": "cell:"}, nodes.NEW_TYPE[1]))
     options.append((nodes.NEW_CHEMICAL[0] | {"prefix": "species:"}, nodes.NEW_CHEMICAL[1]))
