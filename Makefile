@@ -2,6 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 LOWEST ?= .venv-lowest
+SITE ?= site
+QUICK = tests/model
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
 
@@ -13,10 +15,17 @@ NPM := $(shell command -v npm)
 without_npm = @echo "Skipped $(1), since npm is not installed."; \
 	if [ "$$CI" = true ]; then echo "CI must not skip that: install npm."; exit 1; fi
 
-.PHONY: run test test-scripts test-lowest ready lint lint-types bench
+.PHONY: run site check test test-scripts test-lowest ready lint lint-types bench
 
 run: $(VENV)/.run
 	$(BIN)/python app.py $(ARGS)
+
+site: $(VENV)/.run
+	$(BIN)/cellweb site $(SITE) $(ARGS)
+
+# For use while working: the linters, and the tests that need no browser and draw no large samples.
+check: lint test-scripts
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet $(QUICK) $(ARGS)
 
 test: lint test-scripts ready
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(ARGS)

@@ -13,7 +13,7 @@
     clearTimeout(pending.silence);
 
     // The time that was left at the last answer means nothing while there are no more.
-    const reportSilence = () => dash_clientside.set_props(`${name}-status`, { children: "Waiting for the server to answer…" });
+    const reportSilence = () => dash_clientside.set_props(`${name}-status`, { children: "Waiting for an answer…" });
     const ask = (patience) => {
       dash_clientside.set_props(`${name}-tick`, { data: Date.now() });
       pending.silence = setTimeout(reportSilence, SILENCE);
@@ -60,6 +60,7 @@
     const known = placeOf(text);
     const { tab, job, switcher, page } = known ?? here ?? PLACES.get("ensemble");
     dash_clientside.set_props("request", { data: { tab, serial: `record ${Date.now()}` } });
+    if (window.cellwebSite && tab !== "experiments") return; // that tab says that it needs the installed version
     // A tab is built on its first visit, and its first callbacks would undo what the record sets.
     while (!document.getElementById(`${job}-start`) || document.querySelector(`#tab-${tab} [data-dash-is-loading]`)) {
       await new Promise((resolve) => setTimeout(resolve, 30));

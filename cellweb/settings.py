@@ -58,6 +58,16 @@ def path_prefix() -> str:
     return prefix
 
 
+def site_address() -> str:
+    """Of the static site at which links are to point, if one is named."""
+    address = setting("site")
+    if address and not re.fullmatch(r"https?://[^\s/?#<>\"]+[^\s?#<>\"]*", address):
+        raise SettingError(
+            f"CELLWEB_SITE is {address!r}. Set it to the site's address, from https:// on, with no ? or #."
+        )
+    return address
+
+
 def cache_root() -> Path:
     import platformdirs  # here, since a browser has neither it nor a cache
 

@@ -8,6 +8,10 @@ from tests.asking import Page
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
 
+def pytest_addoption(parser):
+    parser.addoption("--host", choices=["server", "site"], default="server", help="for the browser tests")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):
     """Tests never see the user's cached results. They share the compiled kernels, which take long to make."""

@@ -96,6 +96,6 @@ if __name__ == "__main__":
 
     load_lineage_kernels()
     if shutil.which("npm"):
-        from cellweb.hosts.browser.runtime.building import runtime_files
+        from cellweb.hosts.browser.site.building import site_files
 
-        runtime_files(report=print)
+        site_files(report=print)

@@ -16,14 +16,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    from cellweb.cli import data, fit, run, seed, serve, sweep
+    from cellweb.cli import data, fit, run, seed, serve, site, sweep
 
     parser = _Parser(prog="cellweb", description="Exact cell-culture simulations. With no command, the dashboard.")
     parser.add_argument("--version", action="version", version=f"cellweb {__version__}")
     serve.add_flags(parser)
     parser.set_defaults(handler=serve.handle)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (run, sweep, data, seed, fit):
+    for command in (run, sweep, data, seed, fit, site):
         command.add_parser(commands)
     return parser
 

@@ -10,7 +10,7 @@ import socket
 import threading
 import webbrowser
 
-from cellweb.settings import limits, path_prefix
+from cellweb.settings import limits, path_prefix, site_address
 
 _VIRTUAL_INTERFACES = ("docker", "br-", "veth", "vir", "vm", "vEthernet", "tun", "utun")  # how their names begin
 
@@ -71,6 +71,7 @@ def _end_on_sigterm() -> None:
 def handle(args: argparse.Namespace) -> None:
     _end_on_sigterm()
     limits()  # a wrong setting is refused before anything starts
+    site_address()
     listener = _listen(args.host, args.port)
     host, port = listener.getsockname()[:2]
     prefix = path_prefix()

@@ -180,7 +180,7 @@ class JobQueue(ABC):
         needed = sum(other.experiment.result_bytes() + other.working_bytes for other in running)
         room = limits().max_memory_mb * MEGABYTE - needed
         if room < 0 or len(running) > MOST_RUNNING:
-            raise ValueError("The server is busy with other experiments. Try again when some have finished.")
+            raise ValueError("cellweb is busy with other experiments. Try again when some have finished.")
         self._forget(min(room, limits().max_memory_mb * MEGABYTE // 4))
         self._jobs.append(job)
         self._begin(job)

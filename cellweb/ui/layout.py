@@ -1,7 +1,9 @@
 """The frame of the page: its header, and a place for each tab. Each `part:` element is filled from `rendering`."""
 
+from collections.abc import Callable
 from typing import Any
 
+from cellweb.ui.callbacks import Callback, Input, Output
 from cellweb.ui.nodes import Node, as_json, dcc, dmc, html, icon, icon_button, part, plain_button
 from cellweb.ui.simulate.layout import simulate_tab
 
@@ -70,3 +72,9 @@ def layout() -> list[Node]:
         *(dcc.Store(id=name) for name in ("tab", "model", "request", "overlay")),
         *(dcc.Store(id=f"visited-{name}") for name in others),
     ]
+
+
+def on_first_visit(name: str, build: Callable[[], Any]) -> Callback:
+    """A tab is built when it is first visited, so that the page starts with the run alone."""
+    place = Output(f"tab-{name}", "children")
+    return Callback(lambda _: {place: build()}, {"_": Input(f"visited-{name}", "data")}, [place], at_start=False)

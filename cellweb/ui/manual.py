@@ -1,5 +1,6 @@
 """The manual, README.md and docs/, as web pages under `help/`. Every address is relative, so any prefix works."""
 
+import base64
 import posixpath
 import re
 from dataclasses import dataclass
@@ -27,6 +28,21 @@ _PAGE = """<!DOCTYPE html>
 </head>
 <body>
 <header><a href="./">cellweb manual</a><a href="../">Open the dashboard</a></header>
+<nav aria-label="Pages of the manual"><ul>{contents}</ul></nav>
+<main>{body}</main>
+</body>
+</html>"""
+_SINGLE_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>cellweb manual</title>
+<style>{style}</style>
+<script>{script}</script>
+</head>
+<body class="single">
+<header><a href="#overview">cellweb manual</a></header>
 <nav aria-label="Pages of the manual"><ul>{contents}</ul></nav>
 <main>{body}</main>
 </body>
@@ -109,12 +125,16 @@ def _page(address: str) -> _Page:
     return _Page("Overview" if address == HOME else next(iter(headings), address), body, links)
 
 
-def _contents(current: str) -> str:
+def _in_order() -> list[str]:
     """The README ends with a table of the pages, so its last mention of each gives their order."""
     order = {address: place for place, address in enumerate(_page(HOME).links)} | {HOME: -1}
     pages = [address for address, source in sources().items() if source.endswith(".md")]
+    return sorted(pages, key=lambda address: order.get(address, float("inf")))
+
+
+def _contents(current: str) -> str:
     entries = []
-    for address in sorted(pages, key=lambda address: order.get(address, float("inf"))):
+    for address in _in_order():
         marked = ' aria-current="page"' if address == current else ""
         entries.append(f'<li><a href="{address or "./"}"{marked}>{escape(_page(address).title)}</a></li>')
     return "".join(entries)
@@ -123,3 +143,47 @@ def _contents(current: str) -> str:
 def web_page(address: str) -> str:
     page = _page(address)
     return _PAGE.format(title=escape(page.title), contents=_contents(address), body=page.body)
+
+
+def _anchor_of(link: str) -> str:
+    """In the single page: `model#limits` is `model/limits`, and the README is `overview`."""
+    address, _, section = link.removeprefix("./").partition("#")
+    return "/".join(filter(None, [address or "overview", section]))
+
+
+def _in_single_page(address: str) -> str:
+    """One page's body, with its headings, links and pictures made to work beside the others'."""
+
+    def link(found: re.Match[str]) -> str:
+        target = found[1]
+        if re.match(r"[a-z]+:", target):
+            return found[0]
+        if target == "LICENSE":
+            return '<a href="#licences"'
+        if target.startswith("#"):
+            target = address + target
+        is_page = sources()[target.removeprefix("./").partition("#")[0]].endswith(".md")
+        return f'<a href="#{_anchor_of(target)}"' if is_page else f'<a download="{target}" href="{_embedded(target)}"'
+
+    body = re.sub(r'<a href="([^"]*)"', link, _page(address).body)
+    body = re.sub(r'<img src="([^"]*)"', lambda found: f'<img src="{_embedded(found[1])}"', body)
+    body = re.sub(r'(<h\d) id="([^"]*)"', lambda found: f'{found[1]} id="{_anchor_of(address)}/{found[2]}"', body)
+    return f'<section id="{_anchor_of(address)}">{body}</section>'
+
+
+def _embedded(address: str) -> str:
+    kind = "image/png" if address.endswith(".png") else "application/octet-stream"
+    return f"data:{kind};base64,{base64.b64encode(file_at(address).read_bytes()).decode()}"
+
+
+def single_page(licences: str) -> str:
+    """The whole manual in one file, for where there is no server. Its style shows one section at a time."""
+    titles = {_anchor_of(address): _page(address).title for address in _in_order()} | {"licences": "Licences"}
+    notices = f'<section id="licences"><h1>Licences</h1><pre tabindex="0">{escape(licences)}</pre></section>'
+    assets = bundled("assets") / "manual"
+    return _SINGLE_PAGE.format(
+        style=(assets / "manual.css").read_text(encoding="utf-8"),
+        script=(assets / "scheme.js").read_text(encoding="utf-8"),
+        contents="".join(f'<li><a href="#{anchor}">{escape(title)}</a></li>' for anchor, title in titles.items()),
+        body="".join(map(_in_single_page, _in_order())) + notices,
+    )

@@ -45,7 +45,7 @@ from cellweb.ui.slow_work import LARGE_TABLE
 if TYPE_CHECKING:
     from cellweb.experiments.jobs import Status
 
-GONE = "The server no longer has these results, perhaps because it was restarted. Run it again."
+GONE = "These results are no longer kept, perhaps because cellweb was started again. Run it again."
 
 _LARGE_RESULT = 16 * LARGE_TABLE  # bytes: a result holds each of its numbers twice
 _WAIT_ON_SCREEN, _WAIT_OFF_SCREEN = 250, 2000  # milliseconds from an answer to the next question

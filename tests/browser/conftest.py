@@ -1,4 +1,5 @@
 import os
+from urllib.parse import urljoin
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
@@ -6,6 +7,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from cellweb.model import files
 from tests.browser.driving import Tab
 from tests.serving import FLAGS, Server, chromium_on_path, launch
+from tests.static_site import Site
 
 PROJECTOR = {"width": 1366, "height": 768}
 # A closing tab writes once more. Dash may still be starting, and checks that sessionStorage works.
@@ -47,20 +49,50 @@ def _lasting_profile(playwright, browser, tmp_path_factory):
     profile.close()
 
 
+def pytest_generate_tests(metafunc):
+    """A test runs against the server, and the site too if it is marked so. `--host site` tries them all there."""
+    if "server" not in metafunc.fixturenames:
+        return
+    if metafunc.config.getoption("host") == "site":
+        hosts = [] if metafunc.definition.get_closest_marker("server_only") else ["site"]
+    else:
+        hosts = ["server", "site"] if metafunc.definition.get_closest_marker("both_hosts") else ["server"]
+    metafunc.parametrize("server", hosts, indirect=True)
+
+
 @pytest.fixture(scope="session")
-def server(browser):
+def _server(browser):
     with Server() as started:
         yield started.ready()
         assert "Traceback" not in started.log()
 
 
 @pytest.fixture(scope="session")
-def _shared_tab(browser, server):
-    page = browser.new_page(
-        viewport=PROJECTOR, reduced_motion="reduce", permissions=["clipboard-read", "clipboard-write"]
-    )
-    tab = Tab(page, server.url).open()
-    return tab, tab.read("state.view")
+def _site(browser):
+    with Site() as started:
+        yield started
+
+
+@pytest.fixture
+def server(request):
+    """Whichever host serves the page."""
+    return request.getfixturevalue(f"_{request.param}")
+
+
+@pytest.fixture(scope="session")
+def _shared_tabs():
+    return {}
+
+
+@pytest.fixture
+def _shared_tab(browser, server, _shared_tabs):
+    if server not in _shared_tabs:
+        page = browser.new_page(
+            viewport=PROJECTOR, reduced_motion="reduce", permissions=["clipboard-read", "clipboard-write"]
+        )
+        tab = Tab(page, server.url).open()
+        _shared_tabs[server] = tab, tab.read("state.view")
+    return _shared_tabs[server]
 
 
 @pytest.fixture
@@ -90,7 +122,9 @@ def _empty(profile, server):
         page.evaluate(_STOP_KEEPING)
         page.close()
     tools = profile.new_cdp_session(blank)
-    tools.send("Storage.clearDataForOrigin", {"origin": server.url.rstrip("/"), "storageTypes": "local_storage"})
+    tools.send(
+        "Storage.clearDataForOrigin", {"origin": urljoin(server.url, "/").rstrip("/"), "storageTypes": "local_storage"}
+    )
     tools.detach()
 
 

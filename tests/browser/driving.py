@@ -18,12 +18,15 @@ class Tab:
         self.page, self.url, self.complaints = page, url, []
         page.set_default_timeout(30_000)
         page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
+        page.on("console", lambda message: "Traceback" in message.text and self.complaints.append(message.text))
         page.on("pageerror", lambda error: self.complaints.append(error.stack))
         page.on("request", self._mind_address)
 
     def _mind_address(self, request):
-        address = urlsplit(request.url)
-        if address.scheme not in ("data", "blob") and address.netloc != urlsplit(self.url).netloc:
+        """Nothing is asked outside the page's own folder."""
+        address, own = urlsplit(request.url), urlsplit(self.url)
+        is_own = address.netloc == own.netloc and address.path.startswith(own.path)
+        if address.scheme not in ("data", "blob") and not is_own:
             self.complaints.append(f"A request left the server: {request.url}")
 
     def open(self, model=None):
@@ -31,16 +34,17 @@ class Tab:
         return self.drawn()
 
     def drawn(self):
-        self.until("window.cellweb?.state.drawn.lattice > 0 && window.Plotly")
-        self.until("state.drawn.charts > 0 || !state.drawing.charts.length")
+        """A reload may go on to another tab."""
+        self.until("window.Plotly && (state.drawn.lattice > 0 || state.tab != 'simulate')", patience=120)
+        self.until("state.drawn.charts > 0 || !state.drawing.charts.length || state.tab != 'simulate'")
         return self
 
-    def until(self, condition):
+    def until(self, condition, patience=30):
         """Waits for a JavaScript expression, in which `state` is the page's. Between two runs it has no frame."""
         check = (
             f"() => {{ const state = window.cellweb?.state; try {{ return {condition}; }} catch {{ return false; }} }}"
         )
-        self.page.wait_for_function(check, polling=20)
+        self.page.wait_for_function(check, polling=20, timeout=1000 * patience)
 
     def read(self, expression):
         """An expression about the frame waits for one, and is read in the same step, since a new run drops it."""

@@ -98,6 +98,7 @@ def test_an_infection_is_built_from_an_empty_model_by_clicks_alone(load):
     assert [trace["name"] for trace in tab.traces("population")][:2] == ["cell", "infected"]
 
 
+@pytest.mark.both_hosts
 def test_the_tutorial_works_as_it_is_written(load):
     tab = load(culture())
     tab.press("New")

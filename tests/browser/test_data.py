@@ -23,6 +23,8 @@ from tests.browser.data_tab import (
 )
 from tests.serving import ROOT
 
+pytestmark = pytest.mark.server_only
+
 HOSTILE = ["<a href='x'>a</a><script>b</script>", "=cmd()"]
 
 

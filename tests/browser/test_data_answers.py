@@ -27,6 +27,8 @@ from tests.browser.forms import plotted
 from tests.fitting.problem.test_profiles import crawling
 from tests.fitting.test_types import cycle
 
+pytestmark = pytest.mark.server_only
+
 HOSTILE = "<img src=x>=cmd()"
 
 

@@ -1,4 +1,5 @@
 import re
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -10,6 +11,22 @@ from cellweb.examples import example
 from tests.browser.forms import DISH, HOSTILE, csv, look_over, means, plotted, record, run, status
 
 
+@contextmanager
+def unanswered_callbacks(tab):
+    """No answer reaches the page, from either host."""
+    callbacks = re.compile("_dash-update-component")
+    tab.page.route(callbacks, lambda route: route.fulfill(status=204))
+    tab.page.evaluate("""() => {
+        const site = window.cellwebSite ?? {}, { callback } = site;
+        site.callback = (number, values, outputs) => outputs.map(() => dash_clientside.no_update);
+        window.answerAgain = () => Object.assign(site, { callback });
+    }""")
+    yield
+    tab.page.unroute(callbacks)
+    tab.page.evaluate("void answerAgain()")
+
+
+@pytest.mark.both_hosts
 def test_an_ensemble_is_drawn_downloaded_and_kept_through_a_reload(visit):
     tab = visit(DISH)
     tab.press("Experiments")
@@ -68,6 +85,7 @@ def test_an_ensemble_is_drawn_downloaded_and_kept_through_a_reload(visit):
     )
 
 
+@pytest.mark.both_hosts
 def test_cancel_keeps_what_finished_and_the_live_run_goes_on_meanwhile(visit):
     moving = {"name": "movement", "cell": "cell", "action": "move", "rate": 1}
     tab = visit({"format": 1, "seeding": [{"put": "cell", "count": 500}], "reactions": [moving]}, playing=True)
@@ -78,10 +96,8 @@ def test_cancel_keeps_what_finished_and_the_live_run_goes_on_meanwhile(visit):
     status(tab, "ensemble").to_have_text(re.compile(r"\d of 5,000 runs, about .* left"))
     expect(tab.page.get_by_role("progressbar")).to_be_visible()
     plotted(tab, "ensemble-population")
-    callbacks = re.compile("_dash-update-component")
-    tab.page.route(callbacks, lambda route: route.fulfill(status=204))  # no answer reaches the page
-    status(tab, "ensemble").to_have_text("Waiting for the server to answer…")
-    tab.page.unroute(callbacks)
+    with unanswered_callbacks(tab):
+        status(tab, "ensemble").to_have_text("Waiting for an answer…")
     status(tab, "ensemble").to_contain_text("of 5,000 runs, about")
     tab.press("Simulate")
     tab.until(f"state.drawn.lattice > {tab.read('state.drawn.lattice') + 5}")
@@ -93,9 +109,10 @@ def test_cancel_keeps_what_finished_and_the_live_run_goes_on_meanwhile(visit):
 
     # To a restarted server, every ticket is as unknown as this one.
     tab.page.evaluate("dash_clientside.set_props('ensemble-ticket', {data: 'from before'})")
-    status(tab, "ensemble").to_contain_text("no longer has these results")
+    status(tab, "ensemble").to_contain_text("These results are no longer kept")
 
 
+@pytest.mark.both_hosts
 def test_sweeps_are_sized_drawn_and_opened_live(visit):
     tab = visit(DISH)
     tab.press("Experiments")
@@ -165,6 +182,7 @@ def test_sweeps_are_sized_drawn_and_opened_live(visit):
     plotted(tab, "sweep-figure", "data[0]?.zmax === 1")
 
 
+@pytest.mark.both_hosts
 def test_settings_and_models_are_compared_on_one_plot(visit):
     tab = visit(DISH)
     tab.press("Experiments")

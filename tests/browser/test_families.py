@@ -31,6 +31,7 @@ def follow(tab, across, down):
     tab.until("state.view.tracing?.cell && state.frame.families.track && cellweb.settled()")
 
 
+@pytest.mark.both_hosts
 def test_the_dish_and_the_chart_show_the_tree_of_the_run_so_far(load):
     types = {"cell_types": [{"name": "cell"}, {"name": "<b>odd"}], "units": {"time": "days", "cell_diameter": 10}}
     tab = load(culture(DIVISION, DEATH, DIVISION | {"name": "change", "daughter": "<b>odd"}, **types))

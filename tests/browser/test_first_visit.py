@@ -1,6 +1,9 @@
+import pytest
+
 from tests.browser.forms import DISH
 
 
+@pytest.mark.server_only
 def test_a_first_visit_sends_at_most_2_8_megabytes_of_script(visit, server):
     tab = visit(DISH, url=server.url)  # with nothing cached
     tab.press("Experiments")

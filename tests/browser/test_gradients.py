@@ -4,6 +4,7 @@ import io
 import re
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -87,6 +88,7 @@ def test_a_chemical_is_switched_to_spread_and_then_steered_by_mouse(load):
     expect(tab.button("Pipette")).to_be_hidden()
 
 
+@pytest.mark.both_hosts
 def test_the_dish_shows_what_is_poured_and_a_wall_holds_it_back(load):
     species = [{"name": "dye", "diffusion": 20}, {"name": "ink", "diffusion": 0, "initial": 300}]
     cell = {"put": "cell", "region": {"shape": "sites", "sites": [[2, 2]]}}

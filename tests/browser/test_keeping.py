@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -67,6 +68,7 @@ def test_a_link_a_file_a_script_and_a_reload_all_repeat_the_run(load, visit, tmp
     assert other.model == tab.model
 
 
+@pytest.mark.both_hosts
 def test_a_broken_file_or_link_names_the_cause_and_the_model_stays(load):
     tab = load(culture(DIVISION))
     model = tab.model
@@ -114,6 +116,7 @@ def test_a_hidden_tab_asks_for_no_frames_and_goes_on_when_it_is_shown(load):
     tab.until(f"state.frame.time > {time} + 1")
 
 
+@pytest.mark.both_hosts
 def test_figures_and_the_animation_download(load):
     tab = load(culture(DIVISION | {"produces": {"A": 1}}, species=[{"name": "A"}]))
     tab.play_for(2)
@@ -133,6 +136,7 @@ def test_figures_and_the_animation_download(load):
     assert Image.open(io.BytesIO(tab.download("Animation"))).n_frames > 30
 
 
+@pytest.mark.server_only
 def test_the_page_outlives_a_lost_connection_a_restart_and_being_put_away(visit):
     with Server(max_idle_seconds=2) as server:
         tab = visit(culture(DIVISION, KILLING, species=[{"name": "drug"}]), url=server.url)

@@ -70,6 +70,7 @@ def test_a_behaviour_goes_to_the_type_whose_name_is_still_being_typed(load):
     assert (tab.model.type_names, tab.model.reactions[-1].cell) == (["cell", "stem"], "stem")
 
 
+@pytest.mark.server_only
 def test_a_button_and_its_explanation_go_with_undo_and_travel_with_links(load, visit):
     tab = load(example("infection"))
     tab.play_for(1)

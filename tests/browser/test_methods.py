@@ -1,8 +1,11 @@
 import html
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.forms import DISH, HOSTILE, csv, look_over, means, plotted, record, run, status
+
+pytestmark = pytest.mark.server_only
 
 
 def test_the_papers_figures_are_computed_on_request(visit):

@@ -136,6 +136,7 @@ def test_giving_a_lesson_leaves_the_kept_model_as_it_was_made(visit):
 
 
 @pytest.mark.parametrize("reloaded", [False, True])
+@pytest.mark.server_only
 def test_the_example_that_stands_in_for_a_refused_model_does_not_overwrite_it(visit, reloaded):
     tab = visit(culture(DIVISION, name="Monday"))
     tab.type("division rate", 3)
@@ -152,6 +153,7 @@ def test_the_example_that_stands_in_for_a_refused_model_does_not_overwrite_it(vi
     assert kept(tab) == [("A living culture", 2), ("Monday", 3)]
 
 
+@pytest.mark.server_only
 def test_leaving_asks_first_only_when_work_would_be_lost(visit):
     def asks():
         return not tab.page.evaluate("dispatchEvent(new Event('beforeunload', { cancelable: true }))")

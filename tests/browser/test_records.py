@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.forms import DISH, csv, plotted, record, run, shown, status
@@ -13,6 +14,7 @@ def open_record(tab, content):
     chooser.value.set_files({"name": "record.json", "mimeType": "application/json", "buffer": data})
 
 
+@pytest.mark.server_only
 def test_every_kind_of_record_goes_to_its_page_fills_its_form_and_runs_again(visit):
     tab = visit(DISH)
     tab.page.locator("#model-file").set_input_files(SAMPLES / "sweep.json")  # by File, before its tab is built
@@ -99,6 +101,7 @@ def test_a_comparisons_record_leaves_my_list_alone_until_asked_and_old_results_a
     outdated("ensemble").to_contain_text("The model has changed since")
 
 
+@pytest.mark.server_only
 def test_an_old_fit_asks_for_its_measurements_and_a_new_one_brings_them(visit):
     def fit_record():
         return json.loads(tab.saved(shown(tab, "Record (JSON)").click))
@@ -125,6 +128,7 @@ def test_an_old_fit_asks_for_its_measurements_and_a_new_one_brings_them(visit):
     assert fit_record() == made
 
 
+@pytest.mark.server_only
 def test_only_cards_with_something_to_show_take_room(visit):
     def cards():
         return expect(tab.page.locator("#tab-experiments .figure:visible h2"))

@@ -176,6 +176,7 @@ def test_method_seed_and_limits_are_set_under_protocol(load):
     tab.says("Jammed")
 
 
+@pytest.mark.both_hosts
 def test_the_population_figure_has_capacity_a_log_axis_a_mean_field_and_a_pin(load):
     tab = load(culture(DIVISION | {"rate": 1}))
     assert [trace["name"] for trace in tab.traces("population")] == ["cell"]  # the capacity is still far off
@@ -294,6 +295,7 @@ def test_a_run_that_has_nearly_stalled_says_why(load):
     tab.says("Nearly stalled: cells have no room for movement.")
 
 
+@pytest.mark.server_only
 def test_the_dish_moves_before_plotly_has_come(browser, server):
     with browser.new_page() as page:
         held = []

@@ -2,8 +2,6 @@
 
 import base64
 import json
-import os
-import shutil
 
 import pytest
 from playwright.sync_api import Error
@@ -13,14 +11,13 @@ from cellweb.hosts.browser.runtime.building import runtime_files
 from cellweb.model.files import load, to_document
 from tests.browser import outcomes
 from tests.engine.making import METHODS, any_model, model_of, reaction
+from tests.static_site import need_npm
 from tests.worker import SCRIPTS, Worker
 
 
 @pytest.fixture(scope="module")
 def files():
-    if not shutil.which("npm"):
-        give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        give_up("The browser's runtime cannot be built without npm.")
+    need_npm()
     return runtime_files()
 
 

@@ -44,6 +44,7 @@ def test_a_teacher_writes_a_lesson_that_travels_with_the_link(load, visit):
     expect(student.button("File")).to_be_visible()
 
 
+@pytest.mark.server_only
 def test_students_watch_a_run_that_they_cannot_change_and_take_a_copy(load, visit):
     teacher = load(culture(DIVISION, DEATH))
     teacher.press("Share", "Show the class a QR code or watch link")
@@ -117,6 +118,7 @@ def test_no_barriers_in_any_panel_or_dialog_in_light_or_dark(load):
     assert (found, schemes) == ([], {"light", "dark"})
 
 
+@pytest.mark.server_only
 def test_small_screens_keep_the_dish_in_view_and_never_scroll_sideways(visit):
     tab = visit(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True)
     for width, height in ((390, 844), (820, 1180)):
@@ -133,6 +135,7 @@ def test_small_screens_keep_the_dish_in_view_and_never_scroll_sideways(visit):
         assert tab.dish["height"] > 0.35 * height
 
 
+@pytest.mark.server_only
 def test_the_page_works_under_a_sub_path(visit):
     with Server(prefix="/lab/cellweb") as server:
         assert server.url.endswith("/lab/cellweb/")
@@ -167,6 +170,7 @@ def test_present_has_a_large_dish_the_tools_and_the_lessons_charts(load):
     tab.press("Pin these curves, to compare with the next run", "Leave presenter view")
 
 
+@pytest.mark.both_hosts
 def test_a_button_that_starts_again_keeps_a_control_and_says_what_it_undoes(load):
     tab = load(example("scratch-assay").model_copy(update={"seed": 1}))
     tab.play_for(1)
@@ -188,6 +192,7 @@ def test_a_button_that_starts_again_keeps_a_control_and_says_what_it_undoes(load
     expect(tab.page.locator(".try[aria-pressed=true]")).to_have_count(2)
 
 
+@pytest.mark.server_only
 def test_the_class_code_opens_the_model_that_is_shown(load, visit):
     teacher = load(culture(DIVISION, name="Mine"))
     teacher.play_for(0.5)

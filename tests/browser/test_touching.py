@@ -122,6 +122,7 @@ def test_a_cubic_lattice_turns_and_is_sliced_and_painted(load):
     assert tab.read("state.frame.now[0]") == 34
 
 
+@pytest.mark.both_hosts
 def test_rewinding_and_playing_on_gives_the_same_future(load):
     tab = load(culture(DIVISION, DEATH))
     tab.play_for(1)

@@ -13,7 +13,8 @@ import { changeView, isPending, play, send } from "../session/session.js";
 import { create, element, emit, on, setProps, state, wantsMotion } from "../session/state.js";
 
 const LARGEST_FILE = 25_000_000;
-const chooser = create("input", { type: "file", accept: ".json,application/json", hidden: true, id: "model-file" });
+const PAGE_HEAD = 2 ** 23; // bytes of a saved web page, within which its model stands
+const chooser = create("input", { type: "file", accept: ".json,.html,application/json", hidden: true, id: "model-file" });
 const visited = new Set(["simulate"]);
 let historyShown = "";
 
@@ -53,7 +54,8 @@ function isRecord(text) {
 }
 
 function openFile(file) {
-  if (file.size > LARGEST_FILE) {
+  const isPage = /\.html?$/i.test(file.name);
+  if (file.size > LARGEST_FILE && !isPage) {
     notify(`${file.name} is far too large for a model file.`, { error: true });
     return;
   }
@@ -64,7 +66,7 @@ function openFile(file) {
     if (isRecord(atob(content))) window.cellwebJobs.openRecord(file);
     else obey({ do: "open", file: content });
   };
-  reader.readAsDataURL(file);
+  reader.readAsDataURL(isPage ? file.slice(0, PAGE_HEAD) : file);
 }
 
 function toggleFold(name) {

@@ -3,6 +3,7 @@ import { obey } from "../controls/controls.js";
 import { offerLastModel } from "../storage/my-models.js";
 import { notify } from "./notices.js";
 import { deliver, drain, open, openFirstExample } from "./session.js";
+import { isEmbedded, site } from "./site.js";
 import { emit, remember, remembered, state, wantsMotion } from "./state.js";
 
 const WATCH = "watch=";
@@ -23,13 +24,32 @@ function pressedInLink() {
 
 function takeFragment() {
   const fragment = location.hash.slice(1);
-  if (fragment && !fragment.startsWith(WATCH)) history.replaceState(null, "", location.pathname);
+  if (fragment && !fragment.startsWith(WATCH) && !isEmbedded) history.replaceState(null, "", location.pathname);
   return fragment;
+}
+
+const isForServer = (link) => Boolean(site) && /^(watch|copy)=/.test(link);
+
+function refuseLink() {
+  history.replaceState(null, "", location.pathname);
+  const text = "That link follows a run on someone's installed cellweb, and works only at their address. Ask them for the link under Share.";
+  notify(text, { error: true });
+}
+
+/** The command that opens the model which this page was saved with, unless the tab has opened it before. */
+function givenModel(saved) {
+  if (!site?.model) return null;
+  let hash = 0;
+  for (const character of site.model) hash = (Math.imul(hash, 31) + character.codePointAt(0)) | 0;
+  state.given = String(hash);
+  return saved?.given === state.given ? null : { do: "open", text: site.model };
 }
 
 function followLink() {
   const link = takeFragment();
-  if (link.startsWith(WATCH) || state.watch) {
+  if (isForServer(link)) {
+    refuseLink();
+  } else if (link.startsWith(WATCH) || state.watch) {
     location.assign(`#${link}`);
     location.reload();
   } else if (link) {
@@ -51,21 +71,24 @@ export async function connect() {
   addEventListener("pagehide", () => remember(true));
   addEventListener("pageshow", () => remember());
   setInterval(() => document.hidden || remember(), 2000);
-  if (link.startsWith(WATCH)) {
+  if (link.startsWith(WATCH) && !site) {
     state.watch = link.slice(WATCH.length, 100);
     emit("replied");
     await deliver({ do: "look" });
     return "simulate";
   }
+  const given = givenModel(saved);
+  const asked = link && !isForServer(link) ? { do: "open", link, pressed } : given;
   let opened = false;
   if (saved?.model) {
     opened = await resume(saved);
-    if (opened && link) await deliver({ do: "open", link, pressed, value: wantsMotion() });
-  } else if (link) {
-    opened = await open({ do: "open", link, pressed });
+    if (opened && asked) await deliver({ ...asked, value: wantsMotion() });
+  } else if (asked) {
+    opened = await open(asked);
   }
   if (!opened) await openFirstExample();
-  if (!link && !saved?.model) offerLastModel();
+  if (isForServer(link)) refuseLink();
+  else if (!asked && !saved?.model) offerLastModel();
   drain();
-  return (opened && !link && saved?.tab?.tab) || "simulate";
+  return (opened && !asked && saved?.tab?.tab) || "simulate";
 }

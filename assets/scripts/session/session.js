@@ -4,9 +4,13 @@ import { dismiss, notify, status } from "./notices.js";
 import { showParts } from "./parts.js";
 import { unpressed } from "../controls/pressing.js";
 import { post } from "./requests.js";
+import { site } from "./site.js";
 import { emit, modelToKeep, randomName, remember, sleep, state } from "./state.js";
 
 const NO_EDITS = ["look", "play", "pause", "step", "seek"];
+const STOPPED = "The simulator stopped, perhaps for lack of memory, and was started again. Your run is back where it was.";
+const STOPPED_AGAIN =
+  "The simulator stopped again, so your model is back at its start, with all your changes. A smaller dish or fewer molecules may help.";
 const queue = [];
 const page = randomName();
 const laterViews = new WeakMap(); // for a command, what the person changed in the view after giving it
@@ -86,8 +90,11 @@ async function bringBack() {
   if (state.watch) {
     status("Waiting for the run that you are watching. It goes on when its owner has it on screen.");
     await sleep(1000);
-  } else if (!(await open({ do: "resume", model: modelToKeep(), time: state.time }))) {
-    await openFirstExample();
+  } else {
+    const deaths = site?.recentDeaths() ?? 0;
+    if (deaths > 1) Object.assign(state, { time: 0, playing: false }); // the run itself may be what stops the worker
+    if (!(await open({ do: "resume", model: modelToKeep(), time: state.time }))) await openFirstExample();
+    else if (deaths) notify(deaths > 1 ? STOPPED_AGAIN : STOPPED, { lasting: true });
   }
   reopening = null;
 }

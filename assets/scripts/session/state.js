@@ -1,4 +1,6 @@
 // What this tab knows, what of it survives a reload, and a few small helpers.
+import { isEmbedded } from "./site.js";
+
 const KEY = "cellweb";
 const VERSION = 2; // of what is remembered
 const UNDO_CHARACTERS = 1_000_000;
@@ -8,6 +10,7 @@ export const wantsMotion = () => !matchMedia("(prefers-reduced-motion: reduce)")
 export const state = {
   owner: "", // the secret of this tab's run
   watch: "", // or the id of the run that it watches
+  given: "", // stands for the model that this page was saved with
   run: "",
   revision: "",
   edits: 0, // of the run's model, that the panels show
@@ -34,7 +37,7 @@ export const state = {
     solid: true,
     layers: "both",
     poured: 10,
-    presenter: false,
+    presenter: isEmbedded,
   },
   undo: [],
   redo: [],
@@ -79,7 +82,7 @@ export const modelToKeep = () => ({ ...state.model, random_stream: state.randomS
 
 /** `closing` tells a reload, which goes on with the same run, from a duplicated tab, which needs its own. */
 export function remember(closing = false) {
-  if (state.watch || !state.model) return;
+  if (state.watch || !state.model || isEmbedded) return;
   let room = closing ? UNDO_CHARACTERS : 0;
   const fits = (text) => {
     room -= text.length;
@@ -89,7 +92,7 @@ export function remember(closing = false) {
   const { owner, time, playing, speed, pinned, control, keptAs, keptAt, keptNames } = state;
   const view = { ...state.view, dialog: "" };
   const tab = { view, pinned, control, keptAs, keptAt, keptNames, tab: state.tab, undo: latest(state.undo), redo: latest(state.redo) };
-  const kept = { version: VERSION, closing, owner, model: modelToKeep(), time, playing, speed, tab };
+  const kept = { version: VERSION, closing, owner, given: state.given, model: modelToKeep(), time, playing, speed, tab };
   try {
     sessionStorage.setItem(KEY, JSON.stringify(kept));
   } catch {
@@ -99,6 +102,7 @@ export function remember(closing = false) {
 
 /** From a page of another release, only the run is taken. */
 export function remembered() {
+  if (isEmbedded) return null;
   try {
     const kept = JSON.parse(sessionStorage.getItem(KEY));
     return kept.version === VERSION ? kept : { ...kept, tab: {} };

@@ -4,10 +4,12 @@ import { latticeQuery, look as lookOfDish } from "../dish/lattice.js";
 import { notify } from "../session/notices.js";
 import { ask } from "../session/session.js";
 import { fieldQuery } from "../dish/shading.js";
-import { commandButton, create, element, sleep, state, styleOf } from "../session/state.js";
+import { site } from "../session/site.js";
+import { commandButton, create, element, modelToKeep, sleep, state, styleOf } from "../session/state.js";
 
 const ENDINGS = {
   model: ".json",
+  page: ".html",
   series: "-curves.csv",
   positions: "-cells.csv",
   cells: "-clones.csv",
@@ -18,6 +20,7 @@ const ENDINGS = {
   script: "-run.py",
 };
 const LONG_WORK = {
+  page: "Making the web page…",
   positions: "Listing the cells…",
   cells: "Tracing the cells…",
   tree: "Tracing the tree…",
@@ -98,6 +101,7 @@ async function makeAnimation(format, report) {
 
 async function make(what, report) {
   if (what === "series") return { content: curvesCsv() };
+  if (what === "page" && site) return { content: await site.webPage(JSON.stringify(modelToKeep())) };
   if (what === "gif" || what === "mp4") return makeAnimation(what, report);
   const command = { name: what, value: state.frame?.interval, number: state.rows.length, time: state.frame?.time };
   return { content: await fetchFile(command, report) };

@@ -3,9 +3,23 @@
 from cellweb.hosts.server.plain_gif import plain_gif
 from cellweb.live.exports import Export
 from cellweb.live.run import LiveRun
+from cellweb.model.schema import Model
 from cellweb.ui.services import Services
 from cellweb.ui.simulate.downloads import STOPPED, Downloads, Progress
 from cellweb.ui.simulate.messages import Message
+
+
+def _web_page(model: Model) -> bytes:
+    """The server never fetches the runtime itself."""
+    from cellweb.hosts.browser.runtime.building import is_built
+    from cellweb.hosts.browser.site.building import single_file
+
+    if not is_built():
+        raise ValueError(
+            "A web page needs the browser's runtime, which has not been fetched yet. On the computer that runs "
+            "cellweb, run “cellweb site my-site” once, and then save it again."
+        )
+    return single_file(model)
 
 
 class QueuedDownloads(Downloads):
@@ -15,6 +29,8 @@ class QueuedDownloads(Downloads):
     def file(self, run: LiveRun, message: Message) -> bytes | Export:
         if message.command.name == "animation":
             return plain_gif(run, message.view.field_in(run.model), message.view.layers)
+        if message.command.name == "page":
+            return _web_page(run.model)
         return super().file(run, message)
 
     def start(self, export: Export) -> str:

@@ -8,8 +8,10 @@ from cellweb.hosts.server.family_charts import ThreadedFamilyCharts
 from cellweb.hosts.server.large_work import LargeWork
 from cellweb.hosts.server.queued_downloads import QueuedDownloads
 from cellweb.hosts.server.registry import Registry
+from cellweb.settings import site_address
 from cellweb.ui.services import Services
 from cellweb.ui.simulate.conversation import ROUTES, Conversation
+from cellweb.ui.simulate.hosting import Hosting
 from cellweb.ui.simulate.messages import Forbidden, Malformed
 
 
@@ -20,7 +22,8 @@ def _bytes(data: bytes) -> Response:
 def blueprint(registry: Registry, services: Services, room: str) -> Blueprint:
     routes = Blueprint("live", __name__, url_prefix="/live")
     large_work = LargeWork()
-    conversation = Conversation(registry, ThreadedFamilyCharts(), QueuedDownloads(services), room)
+    hosting = Hosting(room=room, site=site_address())
+    conversation = Conversation(registry, ThreadedFamilyCharts(), QueuedDownloads(services), hosting)
 
     @routes.get("/frame")
     def frame() -> Response:

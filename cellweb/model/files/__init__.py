@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from cellweb.model import checks, references, values
 from cellweb.model.errors import ModelError, translated, warn
-from cellweb.model.files import json_text
+from cellweb.model.files import json_text, web_page
 from cellweb.model.files.text import decode
 from cellweb.model.references import Document
 from cellweb.model.schema import FORMAT, Model
@@ -51,6 +51,8 @@ def from_bytes(data: bytes) -> Model:
 
 
 def parse_json(data: bytes) -> Any:
+    if web_page.is_web_page(data):
+        data = web_page.model_in(data)
     if len(data) > limits().max_model_mb * MEGABYTE:
         raise ModelError(
             f"The model is larger than {limits().max_model_mb} MB. Shorten it, or raise CELLWEB_MAX_MODEL_MB"

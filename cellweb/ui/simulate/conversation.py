@@ -18,6 +18,7 @@ from cellweb.ui.simulate import commands, rendering
 from cellweb.ui.simulate.claims import LARGE_REQUEST, Claim, Wait, is_large
 from cellweb.ui.simulate.commands.turn import Turn
 from cellweb.ui.simulate.downloads import Downloads
+from cellweb.ui.simulate.hosting import Hosting
 from cellweb.ui.simulate.messages import Forbidden, Malformed, Message, read_message
 from cellweb.ui.simulate.opening import Opening, opening_in
 from cellweb.ui.simulate.page_state import PageState, View
@@ -43,7 +44,7 @@ class Conversation:
     runs: Runs
     family_charts: FamilyCharts
     downloads: Downloads
-    room: str = ""  # the address at which other computers reach this one
+    hosting: Hosting
 
     def answer(self, route: str, data: bytes, claim: Claim) -> Reply | bytes:
         """For one of ROUTES. It raises Malformed or Forbidden only for what no page sends."""
@@ -196,7 +197,7 @@ class Conversation:
             seeded=first_row[run.timeline.simulation.columns.types].tolist(),
             shares=[0.0] * len(run.model.reactions) if view.editing is None else _shares_of_events(run),
             watch_id=watch_id(owner),
-            room=self.room,
+            hosting=self.hosting,
             watching=not owner,
             control=run.control,
         )

@@ -22,7 +22,8 @@ class Command(BaseModel):
     time: Annotated[float, Field(ge=0, le=LARGEST)] = 0
     model: dict[str, Any] | None = None
     link: str | None = None
-    file: str | None = None
+    file: str | None = None  # in base 64
+    text: str | None = None  # of a file
     fresh: bool = False
     restart: bool = False
     confirmed: bool = False

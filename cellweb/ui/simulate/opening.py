@@ -15,7 +15,8 @@ from cellweb.model.errors import ModelError
 from cellweb.model.schema import Model
 from cellweb.ui.simulate.messages import Command
 
-COPY_PREFIX = "copy="  # of a link that is short enough for a QR code, since it only names an open run
+# Links that are short enough for any QR code, since they only name an example, or a run that is open on a server.
+EXAMPLE_PREFIX, COPY_PREFIX, WATCH_PREFIX = "example=", "copy=", "watch="
 NEW = {
     "format": 1,
     "name": "My model",
@@ -40,6 +41,8 @@ class Opening(NamedTuple):
 def _document_in(command: Command) -> Any:
     if command.link is not None:
         return files.parse_fragment(command.link)
+    if command.text is not None:
+        return files.parse_json(command.text.encode())
     if command.file is not None:
         try:
             return files.parse_json(base64.b64decode(command.file))
@@ -59,6 +62,8 @@ def _copy_of(runs: Runs, key: str) -> Opening:
 def opening_in(command: Command, runs: Runs) -> Opening:
     if command.name:
         return Opening(example(command.name))
+    if command.link and command.link.startswith(EXAMPLE_PREFIX):
+        return Opening(example(command.link.removeprefix(EXAMPLE_PREFIX)), pressed=command.pressed or ())
     if command.link and command.link.startswith(COPY_PREFIX):
         return _copy_of(runs, command.link.removeprefix(COPY_PREFIX))
     document = _document_in(command)

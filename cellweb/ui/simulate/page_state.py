@@ -13,6 +13,7 @@ from cellweb.model.checks.never_fires import never_firing
 from cellweb.model.number_values import Settings
 from cellweb.model.numbers import Number
 from cellweb.model.schema import Model
+from cellweb.ui.simulate.hosting import Hosting
 
 NOTCHES, _NOTCHES_A_DECADE, _MIDDLE = 61, 20, 41
 _ROOM_ABOVE = 0.61  # decades, such that a new slider ends at 2.5 to 25 times its rate
@@ -64,7 +65,7 @@ class PageState:
     seeded: list[int]  # cells of each type at the start
     shares: list[float]  # of present events, when a reaction is open
     watch_id: str
-    room: str
+    hosting: Hosting
     watching: bool
     control: Control | None = None
 

@@ -13,15 +13,16 @@ SITE_PACKAGES = f"lib/python{PYTHON}/site-packages"
 # Modules and packages, as patterns. If the browser misses one of them, take it off the list.
 _UNUSED = """
     __hello__ __phello__ _markupbase _pydatetime _pyio _pyrepl antigravity argparse bdb cmd compileall configparser
-    doctest filecmp fileinput ftplib getopt getpass html.parser http imaplib logging.config logging.handlers mailbox
+    doctest filecmp fileinput ftplib getopt getpass html.parser http.cookiejar http.cookies http.server imaplib
+    logging.config logging.handlers mailbox
     modulefinder multiprocessing netrc optparse pdb pickletools plistlib poplib pty pyclbr pydoc rlcompleter sched
-    shelve smtplib socketserver sqlite3 symtable tabnanny tarfile this tomllib trace tty unittest urllib.request
-    urllib.robotparser wave wsgiref xml xmlrpc zipapp
+    shelve smtplib socketserver sqlite3 symtable tabnanny tarfile this tomllib trace tty unittest
+    urllib.robotparser wave wsgiref xml.dom xml.etree xml.parsers xmlrpc zipapp
     concurrent.futures.process concurrent.futures.interpreter concurrent.interpreters
     asyncio.__main__ asyncio.proactor_events asyncio.tools asyncio.windows_*
     encodings.big5* encodings.cp[0235-9]* encodings.cp1[01]* encodings.cp125[013-8] encodings.cp424 encodings.euc_*
     encodings.gb* encodings.iso* encodings.koi8_* encodings.mac_* encodings.shift_jis*
-    *.tests *.conftest numpy._core._*_tests numpy._core._simd numpy._pyinstaller numpy.core numpy.f2py numpy.fft
+    *.tests *.conftest numpy._core._*_tests numpy._core._simd numpy._pyinstaller numpy.core numpy.f2py
     numpy.linalg.lapack_lite numpy.polynomial numpy.random numpy.testing
     pydantic.experimental pydantic.mypy pydantic.v1
 """.split()  # noqa: SIM905

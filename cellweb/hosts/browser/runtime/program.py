@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import cellweb
-from cellweb.fingerprints import kernels_fingerprint
+from cellweb.fingerprints import kernels_fingerprint, results_fingerprint
 from cellweb.hosts.browser.runtime.fetching import Files
 from cellweb.hosts.browser.runtime.keeping import Kept, key_of
 from cellweb.hosts.browser.runtime.libraries import SITE_PACKAGES
@@ -17,8 +17,24 @@ from cellweb.hosts.browser.runtime.tools import run
 PACKAGES = (
     "cellweb.engine",
     "cellweb.examples",
+    "cellweb.experiments",
+    "cellweb.figures",
+    "cellweb.hosts.browser.host",
+    "cellweb.hosts.browser.tabs",
+    "cellweb.live",
     "cellweb.model",
     "cellweb.settings",
+    "cellweb.ui.callbacks",
+    "cellweb.ui.experiments",
+    "cellweb.ui.forms",
+    "cellweb.ui.layout",
+    "cellweb.ui.nodes",
+    "cellweb.ui.outdated",
+    "cellweb.ui.progress",
+    "cellweb.ui.records",
+    "cellweb.ui.services",
+    "cellweb.ui.simulate",
+    "cellweb.ui.slow_work",
     "cellweb.version",
 )
 _NATIVE_ONLY = {"cellweb/engine/kernel_cache.py", "cellweb/examples/thumbnails.py"}
@@ -41,7 +57,10 @@ def source_files(packages: Iterable[str]) -> Files:
     """By their paths in Pyodide's file system, with the stand-in where the compiler was."""
     paths = {path.relative_to(_ROOT).as_posix(): path for name in packages for path in _paths(name)}
     paths["cellweb/engine/compiler.py"] = _KERNELS / "stand_in.py"
-    return {f"{SITE_PACKAGES}/{name}": paths[name].read_bytes() for name in sorted(paths.keys() - _NATIVE_ONLY)}
+    sources = {name: paths[name].read_bytes() for name in sorted(paths.keys() - _NATIVE_ONLY)}
+    # Records name the source that made them, and the browser has none to digest.
+    sources["cellweb/fingerprints.py"] = f"def results_fingerprint(): return {results_fingerprint()!r}".encode()
+    return {f"{SITE_PACKAGES}/{name}": source for name, source in sources.items()}
 
 
 def _compile() -> bytes:

@@ -25,6 +25,7 @@ def _cell_type(page: PageState, number: int) -> Node:
         withEyeDropper=False,
         closeOnColorSwatchClick=True,
         disallowInput=True,
+        leftSectionPointerEvents="none",  # the swatch covers the field, which opens the list
         size="xs",
         className="colour",
         aria_label=f"Colour of {name}",

@@ -40,6 +40,7 @@ def _menu(figures: tuple[tuple[str, str], ...], watching: bool, has_fields: bool
     items = dmc.MenuDropdown(
         *(() if watching else opening),
         _item("Save the model", {"local": "download", "what": "model"}),
+        _item("Save as a web page", {"local": "download", "what": "page"}),
         dmc.MenuLabel("Download"),
         *(_item(label, {"local": "download", "what": what}) for what, label in downloads.items()),
         html.Div(*animations, *pictures, className="picture-files"),

@@ -1,0 +1,109 @@
+// @ts-check
+// Starts the site, or the single file: gets the packs, starts the worker and the page side by side, and says how it goes.
+import { decompressed, filesOf } from "./archives.mjs";
+import { Link } from "./link.mjs";
+import { forgetPacks, getPacks, keepForOffline } from "./packs.mjs";
+import { callBack, PageFiles, showPage } from "./page.mjs";
+import { webPage } from "./saving.mjs";
+
+const MEGABYTES_FOR_RUNS = { least: 256, unknown: 512, most: 1536 }; // WebAssembly has 4 GB in all
+const BROKEN = "The download broke off. Check your connection, and try again.";
+const DAMAGED_FILE = "This file is damaged or cut short. Ask for it again.";
+
+const shell = /** @type {any} */ (window);
+const addressAsked = location.href; // the page takes a link's model out of it
+const [frame, text, bar, again] = ["", "-text", "-bar", "-again"].map(
+  (part) => /** @type {HTMLProgressElement} */ (document.getElementById(`starting${part}`)),
+);
+const isSingleFile = !document.getElementById("cellweb-packs");
+const indexPage = isSingleFile ? "" : `<!DOCTYPE html>\n${document.documentElement.outerHTML}`; // before anything is added
+let hasFailed = false;
+
+/** @param {string} id */
+const held = (id) => document.getElementById(id)?.textContent ?? "";
+
+/** @param {number} received @param {number} total */
+function showProgress(received, total) {
+  if (hasFailed) return;
+  const megabytes = (/** @type {number} */ bytes) => (bytes / 1e6).toFixed(0);
+  Object.assign(bar, { max: total, value: received });
+  text.textContent = `Loading the simulator: ${megabytes(received)} of ${megabytes(total)} MB. Later visits need no download.`;
+  if (received === total) text.textContent = "Starting the simulator…";
+}
+
+/** @param {string} message @param {boolean} isKeptSuspect whether what was kept may be the cause */
+function fail(message, isKeptSuspect) {
+  if (hasFailed) return;
+  hasFailed = true;
+  document.body.append(frame);
+  text.textContent = message;
+  bar.hidden = true;
+  again.hidden = false;
+  again.onclick = async () => {
+    if (isKeptSuspect) await forgetPacks();
+    if (!shell.cellweb?.state.model) history.replaceState(null, "", addressAsked);
+    location.reload();
+  };
+}
+
+/** @param {{died: string, isUnsupported?: boolean}} failure */
+function workerFailed({ died, isUnsupported }) {
+  if (isUnsupported) shell.cellwebTooOld();
+  else fail(`The simulator could not start. Close other tabs to free memory, and try again. (${died.slice(-200)})`, true);
+}
+
+/** A quarter of the device's memory, where the browser tells it. */
+function memoryForRuns() {
+  const gigabytes = /** @type {any} */ (navigator).deviceMemory;
+  const { least, unknown, most } = MEGABYTES_FOR_RUNS;
+  return gigabytes ? Math.max(least, Math.min(most, 256 * gigabytes)) : unknown;
+}
+
+/** Where the links of a page that is saved from this one are to point. @param {string} named at the build */
+function publicAddress(named) {
+  const isPublic = location.protocol.startsWith("http") && !/^(localhost|127\.|\[::1\])/.test(location.hostname);
+  return isPublic && !isSingleFile ? location.origin + location.pathname : named;
+}
+
+/** @param {import("./packs.mjs").Packs} packs */
+async function unpackedPage(packs) {
+  try {
+    if (Object.keys(packs).length < 4) throw new Error("A pack is missing.");
+    return new PageFiles(filesOf(await decompressed(await packs["page.bin"])));
+  } catch (error) {
+    fail(isSingleFile ? DAMAGED_FILE : BROKEN, true);
+    throw error;
+  }
+}
+
+async function startSite() {
+  const packs = getPacks(showProgress);
+  for (const pack of Object.values(packs)) pack.catch(() => fail(isSingleFile ? DAMAGED_FILE : BROKEN, false));
+  const page = await unpackedPage(packs);
+  const site = JSON.parse(held("cellweb-site"));
+
+  function newWorker() {
+    // A page that was opened from a file may not start a module from a blob's address.
+    const source = `data:text/javascript,${encodeURIComponent(page.text("worker.mjs"))}`;
+    const worker = new Worker(location.protocol === "file:" ? source : page.address("worker.mjs"), { type: "module" });
+    worker.postMessage({ environment: { CELLWEB_MAX_MEMORY_MB: String(memoryForRuns()), CELLWEB_SITE: site } });
+    for (const [name, arriving] of Object.entries(packs)) {
+      if (name !== "page.bin") arriving.then((pack) => worker.postMessage({ name, pack }), () => {});
+    }
+    return worker;
+  }
+
+  const link = new Link(newWorker, workerFailed);
+  setInterval(() => link.tick(), 1000);
+  shell.cellwebSite = {
+    model: held("cellweb-model"),
+    started: () => frame.remove(),
+    recentDeaths: () => link.recentDeaths(),
+    webPage: (/** @type {string} */ model) => webPage(page.text("shell.html"), packs, model, publicAddress(site)),
+    callback: callBack.bind(null, page, link),
+  };
+  await showPage(page, link);
+  await keepForOffline(indexPage).catch(() => {});
+}
+
+if (shell.cellwebCanRun) startSite().catch((error) => fail(`cellweb could not start. (${error.message ?? error})`, true));

@@ -1,0 +1,188 @@
+"""What only the site and the single file do. The tests of the two tabs run against them too: see conftest.py."""
+
+import base64
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import cellweb
+from cellweb.cli import main
+from cellweb.examples import example
+from cellweb.model import files
+from tests.browser.driving import DIVISION, Tab, culture
+from tests.static_site import Site, built
+
+HOSTILE = '</script><!--slot--><script>document.title = "run"</script> $& {x}'
+
+
+@pytest.fixture
+def site():
+    with Site() as serving:
+        yield serving
+
+
+@pytest.fixture
+def context(browser):
+    with browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce") as opened:
+        yield opened
+
+
+def native_row(tab):
+    """As the page has the present row, from the native engine."""
+    table = cellweb.simulate(tab.model, times=[0, tab.time]).table
+    return table.iloc[-1].tolist()[1:]
+
+
+def kill_worker(tab):
+    """As when memory runs out: the next slice of work throws."""
+    worker = tab.page.workers[-1]
+    with tab.page.expect_worker():
+        worker.evaluate("() => void setTimeout(() => { throw new RangeError('Out of memory'); })")
+
+
+def test_after_one_visit_it_works_offline_and_a_new_release_replaces_it(site, context):
+    site.breaking = ("libraries.bin",)
+    tab = Tab(context.new_page(), site.url)
+    tab.page.goto(f"{site.url}#{files.to_fragment(files.load(culture(DIVISION, name='Monday')))}")
+    tab.says("The download broke off")
+    site.breaking = ()
+    tab.button("Try again").click()
+    assert tab.drawn().model.name == "Monday"
+    whole = {name: size for name, size in site.sent if size == len(site.files[name])}
+    assert 10e6 < sum(whole.values()) < 14e6
+    assert tab.page.evaluate("navigator.serviceWorker.ready.then(() => true)")
+
+    (old,) = (name for name in site.files if name.endswith("program.bin"))
+    site.files["cellweb-next-program.bin"] = site.files.pop(old)
+    site.files["index.html"] = site.files["index.html"].replace(old.encode(), b"cellweb-next-program.bin")
+    site.sent.clear()
+    tab.page.reload()
+    tab.drawn()
+    assert [name for name, _ in site.sent if name.endswith(".bin")] == ["cellweb-next-program.bin"]
+    kept = "async () => (await (await caches.open((await caches.keys())[0])).keys()).map((request) => request.url)"
+    while any(old in address for address in tab.page.evaluate(kept)):
+        tab.page.wait_for_timeout(50)
+
+    site.close()
+    offline = Tab(context.new_page(), site.url).open(example("cell-cycle"))
+    offline.play_for(1)
+    assert offline.read("state.frame.now") == native_row(offline)
+    assert offline.complaints == []
+
+
+def test_a_worker_that_dies_is_replaced_and_the_run_comes_back(site, context):
+    tab = Tab(context.new_page(), site.url).open(culture(DIVISION))
+    tab.play_for(1)
+    tab.type("division rate", 2)
+    tab.play_for(0.5)
+    model, time, row = tab.model, tab.time, tab.read("state.frame.now")
+    kill_worker(tab)
+    tab.says("was started again. Your run is back where it was.")
+    tab.settle()
+    assert (tab.model, tab.time, tab.read("state.frame.now")) == (model, time, row)
+    kill_worker(tab)
+    tab.says("back at its start, with all your changes")
+    tab.settle()
+    assert (tab.model, tab.time) == (model, 0)
+    huge = culture(lattice={"size": [2000, 2000]}, species=[{"name": "ink", "diffusion": 1, "initial": 6}])
+    tab.page.evaluate("link => void (location.hash = link)", files.to_fragment(files.load(huge)))
+    tab.says(re.compile(r"This model needs about .* this device has"))
+
+
+def test_links_codes_and_the_embedded_line_hold_the_model_and_the_rest_says_what_it_needs(site, context):
+    tab = Tab(context.new_page(), site.url).open()
+    tab.press("Examples")
+    tab.until("document.querySelector('.gallery img')?.naturalWidth > 0")
+    tab.tile("A spreading infection")
+    tab.press("Share", "Show the class a QR code")
+    assert tab.field("Try this model: address").input_value() == f"{site.url}#example=infection"
+    tab.says("Letting the class watch your own run needs the installed version")
+    tab.press("Close", "Make 65% immune", "Pause", "Share")
+    line = tab.field("To embed it in a course page or a blog").input_value()
+    tab.press("Show the class a QR code")
+    address = tab.field("Try this model: address").input_value()
+    expect(tab.page.get_by_role("img", name="QR code")).to_be_visible()
+    assert files.from_fragment(address.partition("#")[2]) == tab.model.model_copy(update={"seed": None})
+    tab.press("Close")
+    for name in ("Methods", "Data"):
+        tab.press(name)
+        expect(tab.page.locator(f"#tab-{name.lower()}")).to_contain_text("needs the installed version of cellweb")
+    with tab.page.expect_popup() as opened:
+        tab.page.locator("#tab-data").get_by_role("link", name="How to get it").click()
+    expect(opened.value.locator(":target")).to_have_text("Install it")
+    opened.value.get_by_role("navigation").get_by_role("link", name="Licences").click()
+    expect(opened.value.locator("section:visible")).to_contain_text("Pyodide")
+    tab.page.bring_to_front()
+    tab.page.evaluate("location.hash = 'watch=0123'")
+    tab.says("works only at their address")
+    assert tab.complaints == []
+
+    with Site({"index.html": f"<!doctype html><link rel=icon href=data:,>{line}".encode()}) as blog:
+        tab.page.goto(blog.url)
+        frame = tab.page.frame_locator("iframe")
+        expect(frame.locator(".try[aria-pressed=true]")).to_have_text("Make 65% immune")
+        expect(frame.get_by_role("button", name="Leave presenter view")).to_be_visible()
+        frame.get_by_role("button", name="Step").click()
+        expect(frame.locator("#clock")).not_to_have_text("")
+
+
+@pytest.mark.server_only
+def test_a_saved_page_opens_offline_on_its_model_and_saves_another(load, context, tmp_path):
+    built()
+    lesson = {"question": HOSTILE, "tries": [{"label": "Stop", "rates": {"division": 0}}]}
+    installed = load(culture(DIVISION, name=HOSTILE, lesson=lesson))
+    first = tmp_path / "first.html"
+    first.write_bytes(installed.download("Save as a web page"))
+    assert first.stat().st_size < 20e6
+    assert cellweb.load(first) == installed.model
+
+    context.set_offline(True)
+    tab = Tab(context.new_page(), first.as_uri()).open()
+    assert (tab.model, tab.page.title()) == (installed.model, "cellweb")
+    tab.press("Stop", "Pause", "Share")
+    tab.says("This link works only on this computer.")
+    tab.press("Close")
+    tab.type("Name of the model", f"Second {HOSTILE}")
+    second = tmp_path / "second.html"
+    second.write_bytes(tab.download("Save as a web page"))
+    packs = [re.findall(rb'data-pack="\w+\.bin">[\w+/=]+<', page.read_bytes()) for page in (first, second)]
+    assert (len(packs[0]), sorted(packs[0]) == sorted(packs[1])) == (4, True)
+    model = tab.model
+    tab.press("New")
+    tab.url = second.as_uri()
+    assert tab.open().model == model
+    assert tab.complaints == []
+
+    installed.page.set_input_files("#model-file", second)
+    installed.until("state.model.name.startsWith('Second')")
+    assert installed.model == model
+
+    second.write_bytes(second.read_bytes().replace(base64.b64encode(b"\x1f\x8b\x08"), b"AAAA"))
+    tab.page.reload()
+    tab.says("This file is damaged")
+
+
+@pytest.mark.parametrize("missing", ["WebAssembly", "DecompressionStream"])
+def test_a_browser_that_is_too_old_is_told_so_and_downloads_nothing(site, context, missing):
+    page = context.new_page()
+    page.add_init_script(f"delete window.{missing}")
+    page.goto(site.url)
+    expect(page.get_by_role("status")).to_contain_text("This browser is too old")
+    assert [name for name, _ in site.sent] == ["index.html"]
+
+
+def test_the_command_writes_a_site_over_its_own_older_one_and_over_no_other(tmp_path, capsys):
+    names = set(built())
+    (tmp_path / "model.json").write_text(json.dumps(culture(name="Monday")))
+    folder = tmp_path / "site"
+    folder.mkdir()
+    for name in ("cellweb-old-page.bin", "CNAME", "index.html"):
+        (folder / name).write_text("mine")
+    assert main(["site", str(folder)]) == 2
+    assert "cellweb did not write it" in capsys.readouterr().err
+    (folder / "index.html").write_bytes(built()["index.html"])
+    assert main(["site", str(folder), "--model", str(tmp_path / "model.json")]) == 0
+    assert {path.name for path in folder.iterdir()} == names | {"CNAME"}
+    assert cellweb.load(folder / "index.html").name == "Monday"
