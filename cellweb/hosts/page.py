@@ -21,6 +21,7 @@ _INDEX = """<!DOCTYPE html>
 # Python takes these from Windows's registry, which any program may have changed, and a browser refuses a wrong one.
 _MEDIA_TYPES = {
     ".css": "text/css",
+    ".html": "text/html",
     ".js": "text/javascript",
     ".json": "application/json",
     ".mjs": "text/javascript",

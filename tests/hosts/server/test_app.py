@@ -9,7 +9,7 @@ def test_every_kind_of_file_has_its_type_whatever_the_registry_says(monkeypatch)
     files = {path.suffix: f"/{path.relative_to(ROOT).as_posix()}" for path in (ROOT / "assets").rglob("*.*")}
     files |= {path.suffix: f"/help/{path.name}" for path in (ROOT / "docs").glob("*.*") if path.suffix != ".md"}
     expected = {".css": "text/css", ".js": "text/javascript", ".mjs": "text/javascript", ".svg": "image/svg+xml"}
-    expected |= {".png": "image/png", ".json": "application/json"}
+    expected |= {".html": "text/html", ".png": "image/png", ".json": "application/json"}
     mimetypes.guess_type("a.css")  # which reads the registry, the first time
     for suffix in files:
         monkeypatch.setitem(mimetypes.types_map, suffix, "application/x-wrong")
