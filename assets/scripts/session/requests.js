@@ -22,8 +22,11 @@ export async function persistently(address, options = {}) {
   }
 }
 
+/** In Firefox, a file's origin is "null". */
+const ownAddress = () => `${location.protocol}//${location.host}${location.pathname}`;
+
 async function postOnce(route, command, extra) {
-  const view = { ...state.view, address: location.origin + location.pathname };
+  const view = { ...state.view, address: ownAddress() };
   const { owner, watch, revision, playing, speed } = state;
   const message = { owner, watch, revision, playing, speed, view, have: digests, command, ...extra };
   const { response, body } = await persistently(`live/${route}`, {

@@ -35,5 +35,6 @@ def joined(entry: Path) -> str:
 
 
 def for_script_element(source: str) -> str:
-    """A script element in one of its strings would end the one that holds it."""
-    return re.sub(r"<(?=/?script)", r"\\x3c", source)
+    """As a classic script. A script element in one of its strings would end the one that holds it."""
+    classic = re.sub(r"^export ", "", source, flags=re.MULTILINE)
+    return re.sub(r"<(?=/?script)", r"\\x3c", classic)
