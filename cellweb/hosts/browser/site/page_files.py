@@ -19,7 +19,8 @@ from cellweb.ui.callbacks import Callback, Script, State
 from cellweb.ui.dash_callbacks import connect
 from cellweb.ui.services import Services
 
-_GRAPH = "/_dash-component-suites/dash/dcc/async-graph.js"  # Dash would fetch it for the first figure of an experiment
+# Dash would fetch these for the first figure of an experiment. A Graph shares code with the date pickers.
+_OF_A_GRAPH = [f"/_dash-component-suites/dash/dcc/async-{name}.js" for name in ("datepicker", "graph")]
 _UNUSED = "/dash_table/"
 _OF_A_SERVER = ("end_id", "python_version", "dash_version_url")  # in Dash's settings; the first differs at every build
 _LIBRARIES = ("dash", "dash-mantine-components", "plotly")  # whose scripts the page holds
@@ -97,9 +98,10 @@ def page_files(licences: str) -> Files:
     config = {key: value for key, value in config.items() if key not in _OF_A_SERVER}
     classic = [script for script in index.scripts if script.get("type") not in ("module", "application/json")]
     classic = [script for script in classic if _UNUSED not in script.get("src", "")]
-    libraries = [fetched(script["src"]) for script in classic if "src" in script] + [fetched(_GRAPH)]
+    libraries = [fetched(script["src"]) for script in classic if "src" in script] + list(map(fetched, _OF_A_GRAPH))
     inline = ";\n".join(script["text"] for script in classic if "src" not in script)
     files = {f"classic/{number:02}.js": text for number, text in enumerate([*libraries, inline.encode()])}
+    layout = json.loads(fetched("/_dash-layout"))  # Dash escapes its slashes, which would hide addresses from page.mjs
     return (
         files
         | _own_files()
@@ -107,7 +109,7 @@ def page_files(licences: str) -> Files:
             "styles.css": b"\n".join(map(fetched, index.styles)),
             "plotly.js": fetched(index.plotly),
             "_dash-config": json.dumps(config, sort_keys=True).encode(),
-            "_dash-layout": fetched("/_dash-layout"),
+            "_dash-layout": json.dumps(layout, separators=(",", ":")).encode(),
             "_dash-dependencies": fetched("/_dash-dependencies"),
             "help.html": manual.single_page(licences).encode(),
         }
