@@ -6,7 +6,6 @@ import { forgetPacks, getPacks, keepForOffline } from "./packs.mjs";
 import { callBack, PageFiles, showPage } from "./page.mjs";
 import { webPage } from "./saving.mjs";
 
-const MEGABYTES_FOR_RUNS = { least: 256, unknown: 512, most: 1536 }; // WebAssembly has 4 GB in all
 const BROKEN = "The download broke off. Check your connection, and try again.";
 const DAMAGED_FILE = "This file is damaged or cut short. Ask for it again.";
 
@@ -52,13 +51,6 @@ function workerFailed({ died, isUnsupported }) {
   else fail(`The simulator could not start. Close other tabs to free memory, and try again. (${died.slice(-200)})`, true);
 }
 
-/** A quarter of the device's memory, where the browser tells it. */
-function memoryForRuns() {
-  const gigabytes = /** @type {any} */ (navigator).deviceMemory;
-  const { least, unknown, most } = MEGABYTES_FOR_RUNS;
-  return gigabytes ? Math.max(least, Math.min(most, 256 * gigabytes)) : unknown;
-}
-
 /** Where the links of a page that is saved from this one are to point. @param {string} named at the build */
 function publicAddress(named) {
   const isPublic = location.protocol.startsWith("http") && !/^(localhost|127\.|\[::1\])/.test(location.hostname);
@@ -86,7 +78,7 @@ async function startSite() {
     // A page that was opened from a file may not start a module from a blob's address.
     const source = `data:text/javascript,${encodeURIComponent(page.text("worker.mjs"))}`;
     const worker = new Worker(location.protocol === "file:" ? source : page.address("worker.mjs"), { type: "module" });
-    worker.postMessage({ environment: { CELLWEB_MAX_MEMORY_MB: String(memoryForRuns()), CELLWEB_SITE: site } });
+    worker.postMessage({ environment: { CELLWEB_SITE: site } });
     for (const [name, arriving] of Object.entries(packs)) {
       if (name !== "page.bin") arriving.then((pack) => worker.postMessage({ name, pack }), () => {});
     }
