@@ -87,11 +87,21 @@ def best_rates(runs, repeats=3):
     return best
 
 
+def wait_until_idle(clock):
+    """After the start, the browser goes on optimising Python for a while, which would count against the first row."""
+    before = -1.0
+    while clock() > before + 0.02:
+        before = clock()
+        time.sleep(1)
+
+
 def speed(browser, only=""):
     clock, ratios = tab_clock(browser), []
     row("Workload", "Native", "Browser", "Browser ÷ native", "Plain JavaScript")
     with Worker(browser) as worker:
         worker.start().load(either_host)
+        worker.call(either_host.work_done, to_document(load(culture())), 100, "auto", "events")
+        wait_until_idle(clock)
         for name, model, until, *how in all_workloads():
             if only not in name:
                 continue

@@ -67,7 +67,8 @@ def _compile() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         module = Path(folder) / "kernels.wasm"
         command: list[str | Path] = [sys.executable, "-m", "cellweb.hosts.browser.kernels.compiling", module]
-        run(command, "The kernels could not be compiled to WebAssembly:", {"NUMBA_BOUNDSCHECK": "0"})
+        # From the root, so that it imports this cellweb, and no other that lies in the present folder.
+        run(command, "The kernels could not be compiled to WebAssembly:", {"NUMBA_BOUNDSCHECK": "0"}, _ROOT)
         return module.read_bytes()
 
 

@@ -24,10 +24,16 @@ def node_program(name: str) -> str:
     return path
 
 
-def run(command: Sequence[str | Path], failure: str, environment: Mapping[str, str] | None = None) -> None:
+def run(
+    command: Sequence[str | Path],
+    failure: str,
+    environment: Mapping[str, str] | None = None,
+    folder: Path | None = None,
+) -> None:
     """If it fails, the error is `failure`, and then the program's own last words."""
     finished = subprocess.run(
         command,
+        cwd=folder,
         env={**os.environ, **(environment or {})},
         stdin=subprocess.DEVNULL,
         capture_output=True,
