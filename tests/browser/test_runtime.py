@@ -65,6 +65,15 @@ order_branches(wide, np.arange(0), wide, wide)
         worker.python(call)
 
 
+def test_the_limit_on_memory_follows_the_device_and_running_out_is_survived(worker):
+    assert worker.python("from cellweb.settings import limits; limits().max_memory_mb") == worker.javascript(
+        "Math.min(1024, 128 * navigator.deviceMemory)"
+    )
+    with pytest.raises(Error, match="MemoryError"):
+        worker.python("[np.empty(2**31 - 2**20, np.uint8) for _ in range(2)]")
+    assert_same(worker, any_model(0), 2)
+
+
 def test_every_module_that_is_packed_can_be_imported(worker):
     importing = """
 import importlib, pkgutil, cellweb
