@@ -37,7 +37,12 @@ PACKAGES = (
     "cellweb.ui.slow_work",
     "cellweb.version",
 )
-_NATIVE_ONLY = {"cellweb/engine/kernel_cache.py", "cellweb/examples/thumbnails.py"}
+_NATIVE_ONLY = {
+    "cellweb/engine/kernel_cache.py",
+    "cellweb/examples/thumbnails.py",
+    "cellweb/figures/notebook.py",
+    "cellweb/figures/picture.py",
+}
 
 _ROOT = Path(cellweb.__file__).parents[1]
 _KERNELS = Path(__file__).parents[1] / "kernels"
