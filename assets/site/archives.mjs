@@ -7,10 +7,10 @@ const BLOCK = 512;
 
 /**
  * Rejects if the bytes are damaged or cut short, which gzip's checksum and length show.
- * @param {BlobPart} bytes
+ * @param {Blob | BufferSource} bytes
  */
 export function decompressed(bytes) {
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const stream = new Response(bytes).body?.pipeThrough(new DecompressionStream("gzip"));
   return new Response(stream).arrayBuffer();
 }
 

@@ -27,11 +27,14 @@ function bootFile(files, name) {
   return bytes;
 }
 
-/** @param {BlobPart} source */
+/** @param {Uint8Array<ArrayBuffer>} source */
 async function importSource(source) {
   const url = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
   try {
     return await import(url);
+  } catch {
+    // In WebKit, the worker of a page that was opened from a file can read no blob.
+    return await import(`data:text/javascript,${encodeURIComponent(new TextDecoder().decode(source))}`);
   } finally {
     URL.revokeObjectURL(url);
   }
@@ -104,7 +107,7 @@ async function linkKernels(emscripten, bytes) {
 
 /**
  * Gives Pyodide, in which cellweb can be imported.
- * @param {Record<string, BlobPart | Promise<BlobPart>>} files by the names in `FILES`; each is unpacked as it arrives
+ * @param {Record<string, BufferSource | Promise<BufferSource>>} files by the names in `FILES`; each is unpacked as it arrives
  * @param {Record<string, string>} [environment] variables, such as the CELLWEB_ settings
  * @returns {Promise<Pyodide>}
  */

@@ -45,6 +45,8 @@ function fail(message, isKeptSuspect) {
   };
 }
 
+const failToGet = () => fail(isSingleFile ? DAMAGED_FILE : BROKEN, false);
+
 /** @param {{died: string, isUnsupported?: boolean}} failure */
 function workerFailed({ died, isUnsupported }) {
   if (isUnsupported) shell.cellwebTooOld();
@@ -68,9 +70,18 @@ async function unpackedPage(packs) {
   }
 }
 
+/**
+ * As bytes, since in WebKit the worker of a page that was opened from a file can read no blob.
+ * @param {Worker} worker @param {string} name @param {Promise<Blob>} arriving
+ */
+async function handOver(worker, name, arriving) {
+  const pack = await (await arriving).arrayBuffer();
+  worker.postMessage({ name, pack }, [pack]);
+}
+
 async function startSite() {
   const packs = getPacks(showProgress);
-  for (const pack of Object.values(packs)) pack.catch(() => fail(isSingleFile ? DAMAGED_FILE : BROKEN, false));
+  for (const pack of Object.values(packs)) pack.catch(failToGet);
   const page = await unpackedPage(packs);
   const site = JSON.parse(held("cellweb-site"));
 
@@ -80,7 +91,7 @@ async function startSite() {
     const worker = new Worker(location.protocol === "file:" ? source : page.address("worker.mjs"), { type: "module" });
     worker.postMessage({ environment: { CELLWEB_SITE: site } });
     for (const [name, arriving] of Object.entries(packs)) {
-      if (name !== "page.bin") arriving.then((pack) => worker.postMessage({ name, pack }), () => {});
+      if (name !== "page.bin") handOver(worker, name, arriving).catch(failToGet);
     }
     return worker;
   }

@@ -2,7 +2,7 @@
 // The web worker. It answers the page's requests with hosts/browser/host.py, and between them has that work.
 import { boot, FILES } from "./boot.mjs";
 
-/** @type {Record<string, (pack: Blob) => void>} */
+/** @type {Record<string, (pack: ArrayBuffer) => void>} */
 const arrivals = {};
 const files = Object.fromEntries(
   FILES.map((name) => [name, new Promise((resolve) => Object.assign(arrivals, { [name]: resolve }))]),
