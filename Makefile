@@ -3,9 +3,12 @@ PYTHON ?= python3
 VENV ?= .venv
 LOWEST ?= .venv-lowest
 SITE ?= site
-QUICK = tests/model
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
+
+# What `make check` leaves out: the tests that drive a browser, or that take long over many runs.
+SLOW = browser examples cli engine/samplers engine/test_events.py engine/test_mangled.py engine/test_slicing.py \
+	fitting/problem fitting/test_conditions.py fitting/test_fit.py ui/simulate/test_panels.py ui/simulate/test_rates_agree.py
 
 # The tests start many Pythons. Without stored bytecode, each would spend three seconds on compiling the libraries.
 unexport PYTHONDONTWRITEBYTECODE
@@ -23,9 +26,8 @@ run: $(VENV)/.run
 site: $(VENV)/.run
 	$(BIN)/cellweb site $(SITE) $(ARGS)
 
-# For use while working: the linters, and the tests that need no browser and draw no large samples.
 check: lint test-scripts
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet $(QUICK) $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal --quiet $(addprefix --ignore=tests/,$(SLOW)) $(ARGS)
 
 test: lint test-scripts ready
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(ARGS)

@@ -25,7 +25,7 @@ def both():
         ("experiments/batches.py", [True, False]),
         ("fitting/problem/candidates.py", [True, False]),
         ("live/timeline.py", [True, False]),
-        ("ui/app.py", [False, False]),
+        ("ui/layout.py", [False, False]),
     ],
 )
 def test_an_edit_changes_the_fingerprints_of_what_it_can_decide(package, edited, changes):

@@ -12,11 +12,16 @@ from playwright.sync_api import expect
 
 from cellweb.model import files
 
+# One of the page's own scripts, which the site has under a bare name.
+_PAGE_MODULE = """window.pageModule = (name) =>
+    import(window.cellwebSite ? `assets/scripts/${name}` : new URL(`assets/scripts/${name}`, location).href)"""
+
 
 class Tab:
     def __init__(self, page, url):
         self.page, self.url, self.complaints = page, url, []
         page.set_default_timeout(30_000)
+        page.add_init_script(_PAGE_MODULE)
         page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         page.on("console", lambda message: "Traceback" in message.text and self.complaints.append(message.text))
         page.on("pageerror", lambda error: self.complaints.append(error.stack))

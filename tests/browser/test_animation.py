@@ -26,8 +26,8 @@ _NOTE_WORDS = """() => {
     window.writtenWords = () => { prototype.fillText = fillText; return [...words]; };
 }"""
 _PAINT_PRESENT = """async (size) => {
-    const { Painter } = await import("./assets/scripts/dish/painter.js");
-    const { look } = await import("./assets/scripts/dish/lattice.js");
+    const { Painter } = await pageModule("dish/painter.js");
+    const { look } = await pageModule("dish/lattice.js");
     const canvas = Object.assign(document.createElement("canvas"), size);
     new Painter().paint(canvas.getContext("2d"), cellweb.state.frame, look());
     return canvas.toDataURL();
@@ -176,7 +176,7 @@ def test_a_video_can_be_cancelled_while_it_is_painted_and_asked_for_again(load):
     tab = load(culture())
     tab.press("Step")
     cancel_midway = """async () => {
-        const { prototype } = (await import("./assets/scripts/film/slide.js")).Slide;
+        const { prototype } = (await pageModule("film/slide.js")).Slide;
         const { paint } = prototype;
         window.painted = 0;
         prototype.paint = function (number) {
@@ -209,7 +209,7 @@ def test_a_gif_of_noise_reads_back_exactly(load):
     first, other = colours[random.integers(255, size=(2, 150, 200))]
     second = np.where(random.random((150, 200, 1)) < 0.5, first, other)
     write = """async (pictures) => {
-        const gif = new (await import("./assets/scripts/film/gif.js")).Gif(200, 150);
+        const gif = new (await pageModule("film/gif.js")).Gif(200, 150);
         const bytes = (text) => Uint8ClampedArray.from(atob(text), (letter) => letter.charCodeAt(0));
         for (const picture of pictures) gif.add(bytes(picture), 10);
         return gif.parts().map((part) => Array.from(part, (byte) => String.fromCharCode(byte)).join("")).join("");

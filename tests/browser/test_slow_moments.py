@@ -53,14 +53,14 @@ def test_a_late_frame_does_not_turn_the_pause_button_back(load):
     tab = load(culture(), playing=True)
     tab.page.evaluate(
         """async () => {
-            const { on, state } = await import("./assets/scripts/session/state.js");
+            const { on, state } = await pageModule("session/state.js");
             window.said = [];
             on("frame", () => said.push(state.playing));
         }"""
     )
     with held_replies(tab, "live/frame"):
         tab.until("held")
-        tab.page.evaluate("async () => void (window.idle = (await import('./assets/scripts/session/session.js')).idle)")
+        tab.page.evaluate("async () => void (window.idle = (await pageModule('session/session.js')).idle)")
         tab.button("Pause").click()
         tab.until("idle() && (said = [])")
     tab.settle()

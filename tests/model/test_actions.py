@@ -38,8 +38,10 @@ ADDED = """
 from cellweb.model.actions import ACTIONS, Action
 ACTIONS["trail"] = Action("daughter", "cell", verb="leaves a trail", phrase="crawls on")
 
+import numpy as np
+
 import cellweb
-from cellweb.live.mean_field import _slopes
+from cellweb.live.mean_field.rate_equations import RateEquations
 from cellweb.model.wording import words
 from tests.engine.making import METHODS, at_sites, finished, model_of, reaction, started
 
@@ -50,7 +52,7 @@ for method in METHODS:
     assert (simulation.lattice().tolist(), simulation.reason) == ([[2, 2, 2, 2, 2, 1]], "jammed"), method
 model = cellweb.load(document)
 assert "crawls on" in words.sentence(model.reactions[0], model)
-assert _slopes(model, 0)(0, [4, 1, 0]).round(9).tolist() == [0, 0, 0.75]
+assert RateEquations(model, 0).slopes(np.array([4.0, 1, 0])).round(9).tolist() == [0, 0, 0.75]
 """
 
 

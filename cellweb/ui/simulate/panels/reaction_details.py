@@ -59,11 +59,9 @@ def _bars(weights: list[float], path: str) -> Node:
     top = max(1.0, *weights)
     bars = (
         html.Div(
-            nodes.slider(
-                f"{path}/weights/{k}", f"Bar for {k} touched", weight, top, step=top / 20, orientation="vertical"
-            ),
-            number(f"{path}/weights/{k}", f"Weight for {k} touched", weight, visible=False),
             html.Span(str(k)),
+            nodes.slider(f"{path}/weights/{k}", f"Bar for {k} touched", weight, top, step=top / 20),
+            number(f"{path}/weights/{k}", f"Weight for {k} touched", weight, visible=False),
         )
         for k, weight in enumerate(weights)
     )
