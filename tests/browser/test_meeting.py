@@ -121,6 +121,25 @@ def test_a_kept_model_reopens_as_it_was_left_and_an_edit_offers_its_strokes_back
     assert (tab.model.schedule, len(tab.model.reactions)) == (model.schedule, 3)
 
 
+@pytest.mark.parametrize(
+    "leave",
+    [lambda tab: tab.example("Healing a scratch"), lambda tab: tab.press("Reset"), lambda tab: tab.template("Dies")],
+    ids=["another model", "reset", "an edit"],
+)
+def test_undo_returns_to_a_tuned_run_as_it_was_left(load, leave):
+    tab = load(culture(DIVISION))
+    tab.play_for(1)
+    tab.type("division rate", 3)
+    tab.play_for(0.5)
+    left = tab.model, tab.time, tab.read("state.frame.now[0]")
+    leave(tab)
+    tab.press("Undo")
+    assert (tab.model, tab.time, tab.read("state.frame.now[0]")) == left
+    expect(tab.field("division rate")).to_have_value("3")
+    tab.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    assert tab.read("JSON.parse(localStorage[`cellweb.model.${state.keptAs}`]).time") == left[1]
+
+
 def test_what_the_second_release_kept_in_a_browser_opens_whole_with_its_sliders(visit):
     stored = json.loads((Path(__file__).parents[1] / "samples/my-models-2.json").read_text("utf-8"))
     tab = visit()

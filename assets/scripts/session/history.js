@@ -9,15 +9,16 @@ const isAboutLooks = (command) => ["look", "chart", "label", "follow"].includes(
 
 /**
  * What an undo or redo would bring back: the model, and the lesson's buttons and control as they were with it.
+ * If its run was started again or put aside, the time at which it stood comes too.
  * The colouring and the charts are no edits, and stay as they are, unless a lesson's button set them.
  */
 export function stepFor(direction) {
   const entry = state[direction].at(-1);
   if (!entry) return {};
-  const { model, keptAs, pressed = [], control = "", withLooks } = JSON.parse(entry);
+  const { model, keptAs, pressed = [], control = "", withLooks, time } = JSON.parse(entry);
   const keepsLooks = keptAs === state.keptAs && !withLooks;
   const display = { ...state.model.display, pace: model.display?.pace };
-  return { model: keepsLooks ? { ...model, display } : model, pressed, control, withLooks };
+  return { model: keepsLooks ? { ...model, display } : model, pressed, control, withLooks, time };
 }
 
 function continuesGesture(command) {
@@ -29,10 +30,11 @@ function continuesGesture(command) {
  * Takes the model that `command` led to, and says whether that was an edit.
  * Each entry remembers its place in My models, so undo overwrites no other.
  */
-export function takeModel(model, command) {
+export function takeModel(model, command, restarted) {
   const { pressed, control } = state.view;
   const withLooks = command.withLooks || command.do === "try";
-  const before = JSON.stringify({ model: state.model, keptAs: state.keptAs, pressed, control, withLooks });
+  const time = restarted ? state.time : 0;
+  const before = JSON.stringify({ model: state.model, keptAs: state.keptAs, pressed, control, withLooks, time });
   const edited = state.model && !state.watch && JSON.stringify(state.model) !== JSON.stringify(model);
   state.model = model;
   if (opensModel(command) || !state.keptAs) state.keptAs = command.keptAs ?? randomName();

@@ -42,7 +42,7 @@ function accept(reply, command) {
   if (opened || command.do === "try" || command.history) emit("leavingRun");
   if (opened) emit("opened");
   state.randomStream = reply.randomStream;
-  const modelNews = reply.model && takeModel(reply.model, command);
+  const modelNews = reply.model && takeModel(reply.model, command, restarted);
   Object.assign(state, { run: reply.run, revision: reply.revision, applied: reply.applied, edits: reply.edits });
   state.time = reply.time;
   if (!queue.length) Object.assign(state, { playing: reply.playing, speed: reply.speed });

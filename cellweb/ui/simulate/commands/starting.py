@@ -40,7 +40,10 @@ def reset(turn: Turn, command: Command) -> None:
 
 def replace(turn: Turn, command: Command) -> None:
     """With the lesson's buttons and control as they were in that model, if the command has them."""
-    turn.take(opening_in(command, turn.runs).model, command.restart)
+    model = opening_in(command, turn.runs).model
+    turn.take(model, command.restart)
+    if command.time and live_changes.made_midway(model):
+        turn.run.seek(command.time)  # at the start, the sliders would not be where they were put
     if command.pressed is not None:
         turn.show(pressed=command.pressed)
     if command.control is not None:
