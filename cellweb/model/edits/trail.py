@@ -88,6 +88,32 @@ def type_after(edit: Edit, name: str) -> str:
     return edit.after.type_names[int(number)]
 
 
+def document_after(edit: Edit, offered: Document) -> Document:
+    """A whole model that a button offered before the edit, with that edit made in it too. Raises Gone."""
+    if edit.is_opening:
+        raise Gone
+    merged: Document = _merged(files.to_document(edit.before), files.to_document(edit.after), offered)
+    return merged
+
+
+def _merged(before: Any, after: Any, offered: Any) -> Any:
+    """None stands for a key that is left out. Where both changed one value, the edit is the later wish."""
+    if after == before:
+        return offered
+    if offered == before:
+        return after
+    if isinstance(after, dict) and isinstance(offered, dict):
+        parts = {key: _merged(_inside(before, key), after.get(key), offered.get(key)) for key in offered | after}
+        return {key: part for key, part in parts.items() if part is not None}
+    if isinstance(after, list) and isinstance(offered, list):
+        before = before or []
+        if len(before) == len(after) == len(offered):
+            return [_merged(*entries) for entries in zip(before, after, offered, strict=True)]
+        kept = [entry for entry in offered if entry in after or entry not in before]
+        return kept + [entry for entry in after if entry not in before]
+    return after
+
+
 def _inside(part: Any, step: str | int) -> Any:
     if isinstance(step, str):
         return part.get(step) if isinstance(part, dict) else None

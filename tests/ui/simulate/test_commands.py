@@ -85,6 +85,26 @@ def test_an_edit_that_drops_a_stroke_says_so_and_offers_it_back(tuned, command):
     assert (tuned.model.reactions[0].rate, tuned.model.schedule) == (1, made)
 
 
+@pytest.mark.parametrize(
+    ("time", "path", "value", "holds"),
+    [
+        (0, "name", "Monday", lambda model: (model.name, model.reactions[0].rate) == ("Monday", 1)),
+        (0, "rate/1", 7, lambda model: [reaction.rate for reaction in model.reactions] == [1, 7]),
+        (0, "rate/0", 7, lambda model: model.reactions[0].rate == 7),
+        (0.25, "rate/0", 7, lambda model: model.changes[0].rates == {"division": 7}),
+    ],
+)
+def test_an_offer_keeps_what_was_typed_just_before_its_click(tuned, time, path, value, holds):
+    made = tuned.model.schedule
+    drawn = tuned.do("template", name="dies", cell="cell")
+    (offer,) = (offer["command"] for offer in drawn["notice"]["offers"])
+    tuned.at(time)
+    tuned.do("set", path=path, value=value, seen=drawn["edits"])
+    tuned.do(offer.pop("do"), **offer, seen=drawn["edits"])
+    assert tuned.model.schedule[:2] == made
+    assert holds(tuned.model)
+
+
 def test_a_change_after_a_rewind_says_which_later_ones_it_drops(tuned):
     made = tuned.model.schedule
     tuned.do("seek", time=0.25)

@@ -61,6 +61,8 @@ def _aimed_after(edit: trail.Edit, command: Command) -> Command:
         update["number"] = int(trail.path_after(edit, f"lesson/tries/{command.number}").rpartition("/")[2])
     if command.path not in ("", "speed"):
         update["path"] = trail.path_after(edit, command.path)
+    if command.do == "replace" and command.restart and command.model:  # an offer; undo picks its model when it is sent
+        update["model"] = trail.document_after(edit, command.model)
     if command.cell:
         update["cell"] = trail.type_after(edit, command.cell)
     if command.do == "paint":
