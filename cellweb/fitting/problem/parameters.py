@@ -1,6 +1,7 @@
 """Which numbers of a model can be fitted, over what range they are searched, and what they are called."""
 
 from cellweb.experiments.variables import Variable, variables
+from cellweb.model.number_values import values_set_by
 from cellweb.model.schema import Model
 from cellweb.model.values import LARGEST, quoted
 
@@ -55,6 +56,12 @@ def searched(variable: Variable, model: Model, duration: float, room: float) -> 
     if not reaction.consumes:
         highest = max(highest, 100 * once)
     return lowest, min(LARGEST, highest)
+
+
+def is_set_later(variable: Variable, model: Model) -> bool:
+    number = variable.number
+    later = [change for change in model.schedule if not change.sets_start]
+    return number is not None and any(variable.name in values_set_by(change, number) for change in later)
 
 
 def sign(variable: Variable | None, model: Model) -> int:

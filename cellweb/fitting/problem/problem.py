@@ -186,9 +186,11 @@ class Problem(ABC):
             )
 
     def _note_what_is_set_aside(self, model: Model, last_time: float) -> None:
-        for name in self.reactions:
-            if any(not change.sets_start and name in change.rates for change in self.setup.model.schedule):
-                self.notes.append(f"The schedule sets the rate of {quoted(name)} later. The fit is of its first rate.")
+        for variable in self.varied:
+            if parameters.is_set_later(variable, self.setup.model):
+                what = "rate" if variable.kind == "rate" else "value"
+                name = parameters.name_of(variable)
+                self.notes.append(f"The schedule sets {name} later. The fit is of its first {what}.")
         if model.stop.when or model.stop.events is not None or (model.stop.time or np.inf) < last_time:
             self.notes.append("The model's rules for stopping are set aside, so that runs last as long as the data.")
 

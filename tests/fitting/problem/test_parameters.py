@@ -9,7 +9,7 @@ from cellweb.experiments.variables import find_variable
 from cellweb.fitting.data.curves import Curves
 from cellweb.fitting.report.answers import Answer
 from cellweb.model import numbers
-from tests.fitting.making import allows, culture, fitted, measured
+from tests.fitting.making import allows, culture, fitted, measured, prepared
 
 
 def poisoned(diffusion=2.0, edge=3.0):
@@ -50,6 +50,25 @@ def test_the_true_value_is_found_and_put_into_the_model(name, model, start, trut
     assert fit.table().to_numpy().tolist() == [[name, found.estimate, found.low, found.high]]
     made, wanted = fit.fitted_model(), cellweb.load(model(found.estimate))
     assert (made.species, made.reactions) == (wanted.species, wanted.reactions)
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "note"),
+    [
+        ("death", {"rates": {"death": 2}}, "the rate of “death” later. The fit is of its first rate."),
+        (
+            "diffusion_drug",
+            {"diffusions": {"drug": 1}},
+            "the diffusion of “drug” later. The fit is of its first value.",
+        ),
+        ("edge_drug", {"diffusions": {"drug": 1}}, None),
+    ],
+)
+def test_a_note_says_when_the_schedule_overrules_a_fitted_number(name, change, note):
+    model = cellweb.load(poisoned() | {"schedule": [{"at": 2, **change}]})
+    notes = prepared(model, Curves(measured(poisoned())), [find_variable(model, name)]).problem.notes
+    said = [each.removeprefix("The schedule sets ") for each in notes if each.startswith("The schedule sets ")]
+    assert said == ([note] if note else [])
 
 
 def test_the_table_of_numbers_alone_says_what_else_can_be_fitted(monkeypatch):
