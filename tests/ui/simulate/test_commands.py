@@ -168,6 +168,16 @@ def test_a_button_that_acted_goes_out_on_a_rewind_and_is_lit_again_past_it(page)
     assert lit(person.do("seek", time=0.75)) == [0]
 
 
+def test_a_control_is_hidden_by_another_model_and_comes_back_with_undo(page):
+    teacher = Person(page, CULTURE | {"lesson": {"tries": [{"label": "Again", "restart": True}]}})
+    teacher.at(1)
+    control = teacher.do("try", number=0)["parts"]["lessonControl"]["content"]
+    model = teacher.page.model
+    assert teacher.do("open", model=CULTURE)["parts"]["lessonControl"]["content"] == {"name": "", "curves": None}
+    undone = teacher.do("replace", model=model, pressed=[0], control=control["name"])
+    assert undone["parts"]["lessonControl"]["content"] == control
+
+
 def test_the_first_run_stays_the_control_for_the_owner_a_watcher_and_a_pupil(page, client):
     tries = [{"label": f"Rate {rate}", "rates": {"division": rate}, "restart": True} for rate in (2, 3)]
     teacher = Person(page, CULTURE | {"lesson": {"tries": tries}})

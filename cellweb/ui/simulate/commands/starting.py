@@ -12,7 +12,7 @@ def open_model(turn: Turn, command: Command) -> None:
     run, opening = turn.run, opening_in(command, turn.runs)
     turn.take(opening.model, restart=True)
     run.slider_scales.clear()
-    run.control = opening.control
+    run.control = opening.control or run.control  # the view hides the old one, until an undo names it again
     if command.time:
         run.seek(command.time)
         turn.say(f"Opened at t = {command.time:.4g}, where you left it. Reset starts it again.")
