@@ -5,7 +5,9 @@ import re
 from cellweb.model.errors import ModelError
 
 _PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*(<!--.*?-->\s*)*<(!doctype html|html)", re.IGNORECASE | re.DOTALL)
-_MODEL = re.compile(rb"""<script\b[^<>]{0,200}\bid=["']?cellweb-model\b[^<>]{0,200}>([^<]*)</script""", re.IGNORECASE)
+_MODEL = re.compile(
+    rb"""<script\b[^<>]{0,200}\bid=["']?cellweb-model\b[^<>]{0,200}>([^<]*+)(</script)?""", re.IGNORECASE
+)
 
 
 def data_element(name: str, json_text: str) -> str:
@@ -27,4 +29,6 @@ def model_in(page: bytes) -> bytes:
     found = _MODEL.search(page)
     if not found:
         raise ModelError("This web page holds no cellweb model. Choose a model file, or a page that cellweb saved")
+    if not found[2]:
+        raise ModelError("This web page is cut off or damaged in the middle of its model. Get the whole file again")
     return found[1]

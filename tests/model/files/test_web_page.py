@@ -35,5 +35,11 @@ def test_another_web_page_is_refused_in_plain_words():
         files.from_bytes(b"<!DOCTYPE html><script>" + b"<script " * 100_000)
 
 
+def test_a_page_that_is_cut_off_says_so():
+    page = (ROOT / "tests/samples/saved-page.html").read_bytes()
+    with pytest.raises(ModelError, match="cut off"):
+        files.from_bytes(page[: page.index(b'"reactions"')])
+
+
 def test_no_example_that_a_link_may_name_is_gone():
     assert set(LINKED.split()) <= {slug for slugs in GROUPS.values() for slug in slugs}
