@@ -98,8 +98,24 @@ export async function callBack(page, link, number, values, outputs) {
   return outputs.length ? declared : undefined;
 }
 
+/** A frame has no storage where third-party cookies are blocked, and without it Dash cannot draw the Experiments tab. */
+function provideSessionStorage() {
+  try {
+    sessionStorage.getItem("");
+  } catch {
+    const items = new Map();
+    const value = {
+      getItem: (/** @type {string} */ key) => items.get(key) ?? null,
+      setItem: items.set.bind(items),
+      removeItem: items.delete.bind(items),
+    };
+    Object.defineProperty(window, "sessionStorage", { value });
+  }
+}
+
 /** @param {PageFiles} page @param {Link} link */
 export async function showPage(page, link) {
+  if (window !== window.top) provideSessionStorage();
   answerRequests(page, link);
   const names = [...page.files.keys()].sort();
   const modules = names.filter((name) => /^assets\/.*js$/.test(name));

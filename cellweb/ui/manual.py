@@ -183,7 +183,7 @@ def single_page(licences: str) -> str:
     assets = bundled("assets") / "manual"
     return _SINGLE_PAGE.format(
         style=(assets / "manual.css").read_text(encoding="utf-8"),
-        script=(assets / "scheme.js").read_text(encoding="utf-8"),
+        script="".join((assets / name).read_text(encoding="utf-8") for name in ("scheme.js", "current.js")),
         contents="".join(f'<li><a href="#{anchor}">{escape(title)}</a></li>' for anchor, title in titles.items()),
         body="".join(map(_in_single_page, _in_order())) + notices,
     )

@@ -10,11 +10,28 @@ from playwright.sync_api import expect
 import cellweb
 from cellweb.cli import main
 from cellweb.examples import example
+from cellweb.hosts.browser.site import building
 from cellweb.model import files
 from tests.browser.driving import DIVISION, Tab, culture
 from tests.static_site import Site, built
 
 HOSTILE = '</script><!--slot--><script>document.title = "run"</script> $& {x}'
+# As in WebKit, for the worker of a page that was opened from a file.
+WORKER_WITHOUT_BLOBS = """
+const spoil = "delete Blob.prototype.stream; URL.createObjectURL = () => 'blob:null/unreadable';";
+window.Worker = class extends Worker {
+  constructor(address, options) {
+    super(address.replace(",", `,${encodeURIComponent(spoil)}`), options);
+  }
+  postMessage(message, transfer) {
+    if (!Object.values(message).some((value) => value instanceof Blob)) super.postMessage(message, transfer);
+  }
+};"""
+# As in a frame on another site, when the browser blocks third-party cookies.
+STORAGE_REFUSED = """
+for (const name of ["localStorage", "sessionStorage", "caches"]) {
+  Object.defineProperty(window, name, { configurable: true, get() { throw new DOMException("", "SecurityError"); } });
+}"""
 
 
 @pytest.fixture
@@ -115,18 +132,29 @@ def test_links_codes_and_the_embedded_line_hold_the_model_and_the_rest_says_what
     expect(opened.value.locator(":target")).to_have_text("Install it")
     opened.value.get_by_role("navigation").get_by_role("link", name="Licences").click()
     expect(opened.value.locator("section:visible")).to_contain_text("Pyodide")
+    expect(opened.value.locator("nav [aria-current]")).to_have_text("Licences")
+    tab.page.bring_to_front()
+    with tab.page.expect_popup() as opened:
+        tab.page.get_by_role("link", name="Help").click()
+    expect(opened.value.get_by_role("heading", name="A first model in five minutes")).to_be_visible()
     tab.page.bring_to_front()
     tab.page.evaluate("location.hash = 'watch=0123'")
     tab.says("works only at their address")
     assert tab.complaints == []
 
     with Site({"index.html": f"<!doctype html><link rel=icon href=data:,>{line}".encode()}) as blog:
+        tab.page.add_init_script(STORAGE_REFUSED)
         tab.page.goto(blog.url)
         frame = tab.page.frame_locator("iframe")
         expect(frame.locator(".try[aria-pressed=true]")).to_have_text("Make 65% immune")
         expect(frame.get_by_role("button", name="Leave presenter view")).to_be_visible()
         frame.get_by_role("button", name="Step").click()
         expect(frame.locator("#clock")).not_to_have_text("")
+        for name in ("Leave presenter view", "Experiments"):
+            frame.get_by_role("button", name=name).click()
+        frame.get_by_label("Runs", exact=True).first.fill("2")
+        frame.get_by_role("button", name="Run the model").click()
+        expect(frame.locator("#ensemble-population .scatterlayer path").first).to_be_attached()
 
 
 @pytest.mark.server_only
@@ -163,6 +191,21 @@ def test_a_saved_page_opens_offline_on_its_model_and_saves_another(load, context
     second.write_bytes(second.read_bytes().replace(base64.b64encode(b"\x1f\x8b\x08"), b"AAAA"))
     tab.page.reload()
     tab.says("This file is damaged")
+
+
+def test_the_single_file_asks_no_more_than_firefox_and_webkit_give_and_says_when_it_is_cut_short(context, tmp_path):
+    built()
+    whole, path = building.single_file(), tmp_path / "page.html"
+    path.write_bytes(whole)
+    context.add_init_script(WORKER_WITHOUT_BLOBS)
+    tab = Tab(context.new_page(), path.as_uri()).open()
+    tab.play_for(0.5)
+    assert tab.read("state.frame.now") == native_row(tab)
+    assert tab.page.locator("script[type=module]").count() == 0  # after one, Firefox would ignore the import map
+    for length in (len(whole) // 2, len(whole) - 1000):
+        path.write_bytes(whole[:length])
+        tab.page.reload()
+        tab.says("This file is damaged or cut short")
 
 
 @pytest.mark.parametrize("missing", ["WebAssembly", "DecompressionStream"])

@@ -75,7 +75,8 @@ def _embedding(page: PageState, fragment: str) -> Node | None:
     if not _site(page).startswith("http"):
         return None
     source, title = escape(_link(page, fragment, view="embedded")), escape(page.model.name or "A cellweb model")
-    line = f'<iframe src="{source}" title="{title}" width="100%" height="700" style="border: 0"></iframe>'
+    look = 'width="100%" height="700" style="border: 0" loading="lazy"'
+    line = f'<iframe src="{source}" title="{title}" {look}></iframe>'
     return _copyable("embed-line", "To embed it in a course page or a blog", line)
 
 
