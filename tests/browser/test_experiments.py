@@ -11,6 +11,14 @@ from cellweb.examples import example
 from tests.browser.forms import DISH, HOSTILE, csv, look_over, means, plotted, record, run, status
 
 
+def lost_with_the_worker(tab, name):
+    """A server keeps results through a reload. The site cannot, and must say so."""
+    is_site = tab.read("Boolean(window.cellwebSite)")
+    if is_site:
+        status(tab, name).to_contain_text("These results are no longer kept")
+    return is_site
+
+
 @contextmanager
 def unanswered_callbacks(tab):
     """No answer reaches the page, from either host."""
@@ -79,7 +87,9 @@ def test_an_ensemble_is_drawn_downloaded_and_kept_through_a_reload(visit):
     status(tab, "ensemble").to_contain_text("Finished: 40")
 
     tab.page.reload()
-    expect(tab.field("Runs")).to_have_value("40")
+    expect(tab.drawn().field("Runs")).to_have_value("40")
+    if lost_with_the_worker(tab, "ensemble"):
+        return
     assert (
         means(plotted(tab, "ensemble-population", "data.length === 3"))[0]["y"] == summary.loc["cells", "mean"].tolist()
     )
@@ -177,9 +187,10 @@ def test_sweeps_are_sized_drawn_and_opened_live(visit):
     opened(0.05, 0.25)
 
     tab.page.reload()
-    tab.says("3 × 2 values × 4 at each = 24 runs")
+    tab.drawn().says("3 × 2 values × 4 at each = 24 runs")
     expect(tab.field("To").last).to_have_value("0.75")
-    plotted(tab, "sweep-figure", "data[0]?.zmax === 1")
+    if not lost_with_the_worker(tab, "sweep"):
+        plotted(tab, "sweep-figure", "data[0]?.zmax === 1")
 
 
 @pytest.mark.both_hosts

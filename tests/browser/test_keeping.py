@@ -168,6 +168,7 @@ def test_the_page_outlives_a_lost_connection_a_restart_and_being_put_away(visit)
         tab.page.close()
 
 
+@pytest.mark.server_only  # it holds the replies back on the network
 def test_a_long_animation_shows_its_progress_and_can_be_cancelled(load):
     """How long it takes depends on the machine, so the page is told that the job is still running."""
     tab = load(culture())
