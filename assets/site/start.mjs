@@ -26,8 +26,9 @@ function showProgress(received, total) {
   if (hasFailed) return;
   const megabytes = (/** @type {number} */ bytes) => (bytes / 1e6).toFixed(0);
   Object.assign(bar, { max: total, value: received });
-  text.textContent = `Loading the simulator: ${megabytes(received)} of ${megabytes(total)} MB. Later visits need no download.`;
-  if (received === total) text.textContent = "Starting the simulator…";
+  const loading = `Loading the simulator: ${megabytes(received)} of ${megabytes(total)} MB.\nLater visits need no download.`;
+  const news = received === total ? "Starting the simulator…" : loading;
+  if (text.textContent !== news) text.textContent = news; // a screen reader may say it at every change
 }
 
 /** @param {string} message @param {boolean} isKeptSuspect whether what was kept may be the cause */

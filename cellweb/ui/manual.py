@@ -177,13 +177,13 @@ def _embedded(address: str) -> str:
 
 
 def single_page(licences: str) -> str:
-    """The whole manual in one file, for where there is no server. Its style shows one section at a time."""
+    """The whole manual in one file, for where there is no server. Its script shows one section at a time."""
     titles = {_anchor_of(address): _page(address).title for address in _in_order()} | {"licences": "Licences"}
     notices = f'<section id="licences"><h1>Licences</h1><pre tabindex="0">{escape(licences)}</pre></section>'
     assets = bundled("assets") / "manual"
     return _SINGLE_PAGE.format(
         style=(assets / "manual.css").read_text(encoding="utf-8"),
-        script="".join((assets / name).read_text(encoding="utf-8") for name in ("scheme.js", "current.js")),
+        script="".join((assets / name).read_text(encoding="utf-8") for name in ("scheme.js", "turning.js")),
         contents="".join(f'<li><a href="#{anchor}">{escape(title)}</a></li>' for anchor, title in titles.items()),
         body="".join(map(_in_single_page, _in_order())) + notices,
     )

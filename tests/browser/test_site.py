@@ -193,7 +193,7 @@ def test_a_saved_page_opens_offline_on_its_model_and_saves_another(load, context
     tab.says("This file is damaged")
 
 
-def test_the_single_file_asks_no_more_than_firefox_and_webkit_give_and_says_when_it_is_cut_short(context, tmp_path):
+def test_the_single_file_asks_no_more_than_any_browser_gives_and_says_when_it_is_cut_short(context, tmp_path):
     built()
     whole, path = building.single_file(), tmp_path / "page.html"
     path.write_bytes(whole)
@@ -202,6 +202,14 @@ def test_the_single_file_asks_no_more_than_firefox_and_webkit_give_and_says_when
     tab.play_for(0.5)
     assert tab.read("state.frame.now") == native_row(tab)
     assert tab.page.locator("script[type=module]").count() == 0  # after one, Firefox would ignore the import map
+    with tab.page.expect_popup() as opened:
+        tab.page.get_by_role("link", name="Help").click()
+    manual = opened.value
+    manual.get_by_role("navigation").get_by_role("link", name="Glossary").click()
+    expect(manual.locator("h1:visible")).to_have_text("Glossary")
+    manual.evaluate("history.back()")
+    expect(manual.locator("h1:visible")).to_have_text("A first model in five minutes")
+    manual.close()
     for length in (len(whole) // 2, len(whole) - 1000):
         path.write_bytes(whole[:length])
         tab.page.reload()
