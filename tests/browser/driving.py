@@ -136,6 +136,10 @@ class Tab:
         return [(v["id"], n["html"][:200]) for v in found if v["impact"] in ("serious", "critical") for n in v["nodes"]]
 
     @property
+    def is_site(self):
+        return self.page.evaluate("Boolean(window.cellwebSite)")
+
+    @property
     def time(self):
         return self.read("state.frame.time")
 

@@ -64,3 +64,10 @@ def look_over(tab):
         tab.page.mouse.move(0, 0)
         assert not (barriers := tab.barriers("main")), barriers
         tab.button("Light or dark").click()
+
+
+def lost_with_the_worker(tab, name):
+    """A server keeps results through a reload. The site cannot, and must say so."""
+    if tab.is_site:
+        status(tab, name).to_contain_text("These results are no longer kept")
+    return tab.is_site

@@ -8,15 +8,7 @@ from playwright.sync_api import expect
 
 import cellweb
 from cellweb.examples import example
-from tests.browser.forms import DISH, HOSTILE, csv, look_over, means, plotted, record, run, status
-
-
-def lost_with_the_worker(tab, name):
-    """A server keeps results through a reload. The site cannot, and must say so."""
-    is_site = tab.read("Boolean(window.cellwebSite)")
-    if is_site:
-        status(tab, name).to_contain_text("These results are no longer kept")
-    return is_site
+from tests.browser.forms import DISH, HOSTILE, csv, look_over, lost_with_the_worker, means, plotted, record, run, status
 
 
 @contextmanager

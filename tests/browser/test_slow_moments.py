@@ -34,6 +34,7 @@ def test_a_late_model_keeps_the_tool_and_the_section_that_were_chosen_since(load
     expect(tab.button("Add a treatment")).to_be_visible()
 
 
+@pytest.mark.server_only  # it waits for a reply on the network
 def test_a_button_is_not_moved_from_under_a_click_by_the_field_that_it_leaves(load):
     tab = load(DOSED)
     tab.field("movement rate").evaluate("field => delete field.dataset.eager")  # only leaving it sends the text

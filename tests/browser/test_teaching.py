@@ -39,7 +39,7 @@ def test_a_teacher_writes_a_lesson_that_travels_with_the_link(load, visit):
     for name in ("lattice", "population", "classes"):
         expect(student.page.locator(f"#{name}")).to_be_in_viewport(ratio=1)
     student.press("Class link")
-    student.says("--host 0.0.0.0")
+    student.says("a web page saved from the File menu" if student.is_site else "--host 0.0.0.0")
     student.press("Close", "Leave presenter view")
     expect(student.button("File")).to_be_visible()
 
