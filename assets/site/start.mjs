@@ -72,11 +72,14 @@ async function unpackedPage(packs) {
 }
 
 /**
- * As bytes, since in WebKit the worker of a page that was opened from a file can read no blob.
+ * A worker reads a blob while the page is busy with its own start. In WebKit, the worker of a page that was opened
+ * from a file can read none, so that gets bytes.
  * @param {Worker} worker @param {string} name @param {Promise<Blob>} arriving
  */
 async function handOver(worker, name, arriving) {
-  const pack = await (await arriving).arrayBuffer();
+  const blob = await arriving;
+  if (location.protocol !== "file:") return worker.postMessage({ name, pack: blob });
+  const pack = await blob.arrayBuffer();
   worker.postMessage({ name, pack }, [pack]);
 }
 

@@ -2,6 +2,16 @@
 // The web worker. It answers the page's requests with hosts/browser/host.py, and between them has that work.
 import { boot, FILES } from "./boot.mjs";
 
+// Nearly all that is made while starting stays for good, so looking for garbage in it would only cost time.
+const STARTING = `
+import gc
+gc.disable()
+from cellweb.hosts.browser.host import Host
+gc.freeze()
+gc.enable()
+Host()
+`;
+
 /** @type {Record<string, (pack: ArrayBuffer) => void>} */
 const arrivals = {};
 const files = Object.fromEntries(
@@ -49,7 +59,7 @@ function answer({ id, route, owner, body }) {
 /** @param {Record<string, string>} environment */
 async function start(environment) {
   const pyodide = await boot(files, environment);
-  host = pyodide.runPython("from cellweb.hosts.browser.host import Host; Host()");
+  host = pyodide.runPython(STARTING);
   Object.assign(globalThis, { pyodide }); // for a look at its memory
   postMessage({ isReady: true });
 }
