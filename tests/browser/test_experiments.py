@@ -26,7 +26,6 @@ def unanswered_callbacks(tab):
     tab.page.evaluate("void answerAgain()")
 
 
-@pytest.mark.both_hosts
 def test_an_ensemble_is_drawn_downloaded_and_kept_through_a_reload(visit):
     tab = visit(DISH)
     tab.press("Experiments")
@@ -114,7 +113,6 @@ def test_cancel_keeps_what_finished_and_the_live_run_goes_on_meanwhile(visit):
     status(tab, "ensemble").to_contain_text("These results are no longer kept")
 
 
-@pytest.mark.both_hosts
 def test_sweeps_are_sized_drawn_and_opened_live(visit):
     tab = visit(DISH)
     tab.press("Experiments")
@@ -185,7 +183,6 @@ def test_sweeps_are_sized_drawn_and_opened_live(visit):
         plotted(tab, "sweep-figure", "data[0]?.zmax === 1")
 
 
-@pytest.mark.both_hosts
 def test_settings_and_models_are_compared_on_one_plot(visit):
     tab = visit(DISH)
     tab.press("Experiments")

@@ -133,9 +133,9 @@ def test_a_followed_cell_and_a_labelling_outlast_all_that_can_happen_to_a_run(vi
     assert tab.read("state.frame.families.by") == "clone"
 
 
-def test_a_cell_is_chosen_in_three_dimensions_or_by_keyboard_and_a_button_sets_the_view(load):
+def test_a_cell_is_chosen_in_three_dimensions_or_by_keyboard_and_a_button_sets_the_view(visit):
     cube = {"lattice": {"kind": "cubic", "size": [3, 3, 3]}, "seeding": [{"put": "cell"}]}
-    tab = load(culture(DEATH | {"rate": 1e-9}, lesson={"tries": [{"label": "Look closer"}]}, **cube))
+    tab = visit(culture(DEATH | {"rate": 1e-9}, lesson={"tries": [{"label": "Look closer"}]}, **cube))
     dish, line = tab.dish, tab.page.locator("#followed")
     follow(tab, dish["x"] + dish["width"] / 2, dish["y"] + dish["height"] / 2)
     assert tab.read("state.frame.families.track[0][2]") == 0  # the face towards the eye

@@ -37,6 +37,13 @@ function keepFocus({ presenter }) {
   element(presenter ? "play" : "present").focus({ preventScroll: true });
 }
 
+/** A dialog that is redrawn with a new model hands the focus to nobody. */
+function focusPlayAfterDialog() {
+  if (!justOpened) return;
+  if (document.querySelector("[role=dialog]")) requestAnimationFrame(focusPlayAfterDialog);
+  else if (document.activeElement === document.body) element("play").focus({ preventScroll: true });
+}
+
 export function startKeys() {
   on("view", keepFocus);
   document.addEventListener("keydown", onKey, { capture: true });
@@ -51,5 +58,6 @@ export function startKeys() {
   });
   on("opened", () => {
     justOpened = Boolean(state.view.dialog);
+    if (justOpened) focusPlayAfterDialog();
   });
 }
