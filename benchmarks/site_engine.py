@@ -190,7 +190,7 @@ def exact(browser, folder, runs, only=""):
     row("Case", "Method", "Verdict", "Standard errors", "Where", "The native rows")
     with Worker(browser) as worker:
         worker.start().load(either_host)
-        for path in sorted(folder.glob(f"*{only}*.json")):
+        for path in sorted(path for path in folder.glob("*.json") if only in path.stem):
             try:
                 model = load(path)
             except ModelError as error:
